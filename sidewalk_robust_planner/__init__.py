@@ -1,0 +1,1 @@
+"""Exact robust routes and arrival times for sidewalk delivery robots."""

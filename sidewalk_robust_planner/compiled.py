@@ -1,0 +1,50 @@
+"""How kernels are compiled and cached."""
+
+import functools
+import hashlib
+import inspect
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, overload
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(**options: Any) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, **options: Any) -> Any:
+    """`numba.njit`, cached on disk and free of the GIL. A kernel calls only kernels of its own folder."""
+    if function is None:
+        return lambda decorated: kernel(**options)(decorated)
+    with cache_for(function):
+        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+
+
+@contextmanager
+def cache_for(function: Callable[..., Any]) -> Iterator[None]:
+    """Point numba at a cache named after all the kernel sources in the function's folder.
+
+    numba itself notices a change only in a kernel's own file, so after an upgrade it would keep running old
+    copies of the kernels that this one calls. The user's cache also works for a read-only installation.
+    """
+    settings: Any = numba.config
+    chosen = settings.CACHE_DIR
+    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111 - never raises
+    digest = _digest(Path(inspect.getfile(function)).parent)
+    settings.CACHE_DIR = str(Path(chosen or home) / "sidewalk_robust_planner" / digest)
+    try:
+        yield
+    finally:
+        settings.CACHE_DIR = chosen
+
+
+@functools.cache
+def _digest(folder: Path) -> str:
+    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(b"".join(source for source in sources if b"@kernel" in source)).hexdigest()[:16]

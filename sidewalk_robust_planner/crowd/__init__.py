@@ -1,0 +1,1 @@
+"""Social forces, demand, obstacles and scenario campaigns."""

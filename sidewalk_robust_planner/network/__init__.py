@@ -1,0 +1,1 @@
+"""Segments, geometry, snapping and robot limits; one reader or writer per format."""

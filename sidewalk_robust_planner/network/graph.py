@@ -1,0 +1,127 @@
+"""The network: segments of sidewalk between nodes."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Bools, Floats, Ints
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.network.frame import LatLon, MapFrame
+from sidewalk_robust_planner.network.robot import Robot
+
+DEFAULT_WIDTH_M = 2.5
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Segment:
+    """A stretch of sidewalk with one distribution of times, whichever way it is driven."""
+
+    id: str
+    from_node: str
+    to_node: str
+    length_m: float
+    width_m: float = DEFAULT_WIDTH_M
+    kind: str = "sidewalk"
+    oneway: bool = False
+    osm_way: int | None = None
+    pedestrians_per_day: float | None = None
+    free_flow_s: float | None = None
+    name: str = ""
+    signal: str = ""
+    """The signalled crossing that this is part of. Segments of one crossing share it, and one wait."""
+    attractions: float = 0.0
+    """Shops, cafes and stations nearby, in shop equivalents. Only the estimate of demand reads it."""
+    line: Floats | None = field(default=None, compare=False, repr=False)
+    """Map-frame points from `from_node` to `to_node`. None is a straight line, or no geometry at all."""
+
+    def __post_init__(self) -> None:
+        for name in ("length_m", "width_m", "pedestrians_per_day", "free_flow_s"):
+            value = getattr(self, name)
+            if value is not None and not 0 <= value < 1e12:
+                raise InputError(f'segment "{self.id}": {name} must be finite and 0 or more, not {value}')
+
+
+class Network:
+    """Segments, and where known the map-frame `positions` of their nodes. It never changes once built."""
+
+    def __init__(
+        self,
+        segments: Iterable[Segment],
+        *,
+        positions: Mapping[str, tuple[float, float]] | None = None,
+        datum: LatLon | None = None,
+        timezone: str = "UTC",
+    ) -> None:
+        self.segments = tuple(segments)
+        self.datum = datum
+        self.timezone = timezone
+        self.zone = zone_named(timezone)
+        if not self.segments:
+            raise InputError("a network needs at least one segment")
+
+        self.segment_ids = tuple(segment.id for segment in self.segments)
+        self.segment_index = {name: index for index, name in enumerate(self.segment_ids)}
+        if len(self.segment_index) < len(self.segments):
+            repeated, count = Counter(self.segment_ids).most_common(1)[0]
+            raise InputError(f'{count} segments have the id "{repeated}": give each its own')
+
+        self.node_ids = tuple(dict.fromkeys(n for s in self.segments for n in (s.from_node, s.to_node)))
+        self.node_index = {name: index for index, name in enumerate(self.node_ids)}
+        self.tails: Ints = np.array([self.node_index[s.from_node] for s in self.segments], dtype=np.int32)
+        self.heads: Ints = np.array([self.node_index[s.to_node] for s in self.segments], dtype=np.int32)
+        self.oneway: Bools = np.array([s.oneway for s in self.segments], dtype=bool)
+        self.length_m: Floats = np.array([s.length_m for s in self.segments], dtype=float)
+        self.xy: Floats | None = None
+        if positions is not None:
+            try:
+                self.xy = np.array([positions[node] for node in self.node_ids], dtype=float)
+            except KeyError as missing:
+                raise InputError(f'node "{missing.args[0]}" has no position') from None
+
+    def __repr__(self) -> str:
+        return f"Network({len(self.segments)} segments, {len(self.node_ids)} nodes)"
+
+    @cached_property
+    def frame(self) -> MapFrame:
+        """The conversion between latitude and longitude and the map frame."""
+        if self.datum is None:
+            raise InputError("this network has no datum, so it cannot take a latitude and longitude")
+        return MapFrame(self.datum)
+
+    def free_flow_s(self, robot: Robot | None = None) -> Floats:
+        """Each segment's time when empty: its own figure, or else length over the robot's speed."""
+        given = np.array([s.free_flow_s for s in self.segments], dtype=float)
+        return np.where(np.isnan(given), self.length_m / (robot or Robot()).speed_mps, given)
+
+    def line(self, segment: int) -> Floats:
+        """The map-frame points of a segment, from its `from_node` to its `to_node`."""
+        if self.xy is None:
+            raise InputError("this network is an edge list without geometry, so only node ids name places")
+        line = self.segments[segment].line
+        return self.xy[[self.tails[segment], self.heads[segment]]] if line is None else line
+
+    def index_of(self, segment_id: str) -> int:
+        """A segment's place in `segments` and in every per-segment array."""
+        try:
+            return self.segment_index[segment_id]
+        except (KeyError, TypeError):
+            raise InputError(f"the network has no segment {segment_id!r}") from None
+
+    def epoch_s(self, when: datetime) -> float:
+        """Seconds since 1970. A time without a zone is in the network's."""
+        if not isinstance(when, datetime):
+            raise InputError(f"a time must be a datetime, not {when!r}")
+        return (when if when.tzinfo else when.replace(tzinfo=self.zone)).timestamp()
+
+
+def zone_named(timezone: str) -> ZoneInfo:
+    """The IANA time zone of that name."""
+    try:
+        return ZoneInfo(timezone)
+    except (ZoneInfoNotFoundError, ValueError, OSError, TypeError):
+        raise InputError(f'"{timezone}" is not an IANA time zone such as Europe/Helsinki') from None

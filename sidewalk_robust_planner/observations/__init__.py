@@ -1,0 +1,1 @@
+"""Tables of times, the trip log, and matching poses to segments."""

@@ -1,0 +1,1 @@
+"""The nodes: thin shells that translate messages."""

@@ -1,0 +1,1 @@
+"""The search, the planner, the route and the MIP reference."""

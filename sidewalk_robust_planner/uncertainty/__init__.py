@@ -1,0 +1,1 @@
+"""The model, and one module per method."""
