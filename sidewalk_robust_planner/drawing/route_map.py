@@ -1,0 +1,93 @@
+"""Routes on the map, side by side."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.drawing.base_map import HALO, add_risk_key, base_map, risk_scale
+from sidewalk_robust_planner.drawing.figure import INK, picture_format, plain, save_figure
+from sidewalk_robust_planner.network.graph import Network
+
+if TYPE_CHECKING:
+    from sidewalk_robust_planner.routing.route import Route
+    from sidewalk_robust_planner.uncertainty.model import Model
+
+# Cool colours, which no street has, and dashes, so that routes on the same sidewalk stay apart.
+_COLOURS = ("#1565d8", "#00a389", "#1f2933", "#8e44c9")
+_DASHES = ((), (3.0, 1.6), (0.1, 2.0), (5.0, 2.0, 0.1, 2.0))
+
+
+def draw_routes(
+    network: Network, routes: "Mapping[str, Route]", path: str | Path, *, model: "Model | None" = None
+) -> None:
+    """Save a map of labelled routes, the first one emphasised. A `model` colours the streets by risk."""
+    picture_format(path)
+    lines = [np.array(route.geometry, dtype=float).reshape(-1, 2) for route in routes.values()]
+    drawn = [line for line in lines if len(line)]
+    around = np.concatenate(drawn) if drawn else None
+    if model is None:
+        axes = base_map(network, around=around)
+    else:
+        risk = model.aligned(network).risk
+        scale = risk_scale(risk)
+        axes = base_map(network, around=around, colours=scale.to_rgba(risk - 1))
+        add_risk_key(axes, scale)
+
+    handles = [_draw_line(axes, line, rank) for rank, line in enumerate(lines)]
+    if drawn:
+        _mark_ends(axes, drawn[0])
+    if handles:
+        axes.figure.legend(
+            handles,
+            [f"{plain(label)}\n{_summary(route)}" for label, route in routes.items()],
+            loc="outside lower center",
+            ncols=min(len(handles), 3),
+            frameon=False,
+            fontsize=8.5,
+            labelcolor=INK,
+            handlelength=2.8,
+        )
+    save_figure(axes.get_figure(), path)  # type: ignore[arg-type]
+
+
+def _draw_line(axes: Axes, line: Floats, rank: int) -> Line2D:
+    width = 2.0 if rank else 5.0
+    casing = patheffects.withStroke(linewidth=width + (1.2 if rank else 2.6), foreground="white")
+    (handle,) = axes.plot(
+        *line.T,
+        color=_COLOURS[rank % len(_COLOURS)],
+        linewidth=width,
+        dashes=_DASHES[1 + (rank - 1) % (len(_DASHES) - 1)] if rank else _DASHES[0],
+        solid_capstyle="round",
+        dash_capstyle="round",
+        path_effects=[casing],
+        zorder=4 + rank / 100,
+    )
+    return handle
+
+
+def _mark_ends(axes: Axes, line: Floats) -> None:
+    for text, (x, y), fill, rise in (("Start", line[0], "white", -17), ("Goal", line[-1], INK, 10)):
+        axes.plot(x, y, "o", ms=10, mfc=fill, mec=INK, mew=2, path_effects=HALO, zorder=7)
+        axes.annotate(
+            text,
+            (x, y),
+            xytext=(0, rise),
+            textcoords="offset points",
+            ha="center",
+            fontsize=9.5,
+            fontweight="bold",
+            color=INK,
+            path_effects=HALO,
+            zorder=8,
+        )
+
+
+def _summary(route: "Route") -> str:
+    return f"{route.length_m:,.0f} m, mean {route.mean_s:,.0f} s, 95% in {route.quantile_s(0.95):,.0f} s"
