@@ -1,0 +1,75 @@
+"""Loading and saving travel times: wide tables, long tables and trip logs."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, tzinfo
+from pathlib import Path
+
+import numpy as np
+
+from sidewalk_robust_planner.files.table import TableOptions, write_csv
+from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.observations.coverage import on_network
+from sidewalk_robust_planner.observations.time_table import read_time_table
+from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
+from sidewalk_robust_planner.observations.trip_log import TripLog, is_trip_log
+
+
+def load_times(
+    path: str | Path,
+    network: Network,
+    *,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    timezone: str | None = None,
+    unit: str | None = None,
+    ids: str | None = None,
+    sheet: str | None = None,
+) -> Times:
+    """Read a wide table, a long table or a trip log, and keep the times of the network's segments.
+
+    The keywords settle what a table leaves ambiguous, as the command's options of the same names do.
+    """
+    options = TableOptions(
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        dates=dates,
+        timezone=timezone,
+        unit=unit,
+        ids=ids,
+        sheet=sheet,
+    )
+    return read_times(path, network, options)
+
+
+def read_times(path: str | Path, network: Network, options: TableOptions) -> Times:
+    """`load_times` for a caller that has the options together."""
+    if not is_trip_log(path):
+        return read_time_table(path, network, options)
+    with TripLog(path) as log:
+        return on_network(log.times(), network, str(path))
+
+
+def save_times(times: Times, path: str | Path, network: Network | None = None) -> None:
+    """Write CSV that `load_times` reads back. Instants carry their offset, in the network's zone or UTC."""
+    zone = network.zone if network else UTC
+    if isinstance(times, LongTimes):
+        instants = (instant_text(at_s, zone) for at_s in times.at_s)
+        columns = (instants, times.trip, times.segment, times.seconds, times.robot, times.from_node)
+        write_csv(path, ("time", "trip", "segment", "seconds", "robot", "from"), zip(*columns, strict=True))
+    else:
+        write_csv(path, ("time",) * (times.at_s is not None) + times.segment_ids, _wide_rows(times, zone))
+
+
+def instant_text(at_s: float, zone: tzinfo = UTC) -> str:
+    """ISO 8601 with the offset."""
+    return datetime.fromtimestamp(at_s, zone).isoformat()
+
+
+def _wide_rows(times: WideTimes, zone: tzinfo) -> Iterator[list[object]]:
+    for row, seconds in enumerate(times.seconds):
+        # Milliseconds are finer than any clock or simulation step, and keep a large table a third the size.
+        cells = np.round(seconds, 3).tolist()
+        yield cells if times.at_s is None else [instant_text(times.at_s[row], zone), *cells]

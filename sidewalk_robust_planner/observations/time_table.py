@@ -1,0 +1,150 @@
+"""Reading travel times from a wide or a long table."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.files.ids import IdMatcher
+from sidewalk_robust_planner.files.limits import MAX_SECONDS
+from sidewalk_robust_planner.files.names import key_of
+from sidewalk_robust_planner.files.table import Table, TableOptions, read_table
+from sidewalk_robust_planner.files.table_options import TIME_UNITS_S
+from sidewalk_robust_planner.files.text import quoted
+from sidewalk_robust_planner.network.graph import Network, zone_named
+from sidewalk_robust_planner.observations.coverage import check_coverage, on_network
+from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
+
+_TIME = ("time", "timestamp", "datetime", "entered", "date")
+_SEGMENT = ("segment", "segment_id")
+_INDEX = re.compile(r"(unnamed\d+|index|level0|row|id|no|scenario)?")
+# No robot is 15 times faster than its free flow on most segments, or 300 times slower.
+_PLAUSIBLE_RATIOS = (1 / 15, 300)
+_SAMPLE_ROWS = 64
+
+
+def read_time_table(path: str | Path, network: Network, options: TableOptions) -> Times:
+    """A table with a `segment` column is long. Any other is wide."""
+    table = read_table(path, options, expected=(*_TIME, *_SEGMENT, "trip", "seconds", *network.segment_ids))
+    own = [name for name in _SEGMENT if name not in network.segment_index]
+    return _wide(table, network) if table.find(*own) is None else _long(table, network)
+
+
+def _wide(table: Table, network: Network) -> WideTimes:
+    places = _segment_columns(table, network)
+    seconds = _seconds(table, list(places.values()))
+    free_flow_s = network.free_flow_s()[[network.segment_index[name] for name in places]]
+    _check_values(table, seconds, free_flow_s[None, :])
+    time = table.find(*(name for name in _TIME if name not in places))
+    # pandas writes an index of dates without a name.
+    if time is None and not table.header[0] and re.match(r"\d{4}-\d\d-\d\d", table.records[0]):
+        time = 0
+    timed = time is not None and any(table.texts(time))
+    return WideTimes(
+        tuple(places), seconds, _instants(table, time, network) if timed and time is not None else None
+    )
+
+
+def _segment_columns(table: Table, network: Network) -> dict[str, int]:
+    matcher = IdMatcher(network.segment_ids, table.options.ids)
+    places: dict[str, int] = {}
+    unknown = []
+    for place, name in enumerate(table.header):
+        try:
+            segment = matcher.match(name)
+        except ValueError as error:
+            raise InputError(f"{table.name}, header, column {place + 1}: {quoted(name)} {error}") from None
+        if segment is None:
+            if key_of(name) not in _TIME and not _INDEX.fullmatch(key_of(name)):
+                unknown.append(name)
+        elif places.setdefault(segment, place) != place:
+            raise InputError(
+                f"{table.name}: columns {places[segment] + 1} and {place + 1} are both {quoted(segment)}:"
+                " keep one"
+            )
+    if not places and (not unknown or table.find("seconds", "trip") is not None):
+        raise InputError(f'{table.name}: needs a column for each segment id, or else the column "segment"')
+    check_coverage(table.name, len(places), unknown, network)
+    return places
+
+
+def _long(table: Table, network: Network) -> LongTimes:
+    column = table.place(*_SEGMENT)
+    seconds = _seconds(table, [table.place("seconds", "seconds_s", "duration_s")])[:, 0]
+    written = table.texts(column)
+    if "" in written:
+        raise table.error(written.index(""), column, "is empty: it needs a segment id")
+    known = table.known_ids(column, network.segment_ids)
+    measured = ~np.isnan(seconds)
+    times = LongTimes(
+        segment=np.array([name or cell for name, cell in zip(known, written, strict=True)], dtype=object),
+        seconds=np.where(measured, seconds, 0),
+        at_s=_instants(table, table.place(*_TIME), network),
+        trip=np.array(table.texts(table.place("trip", "trip_id")), dtype=object),
+        robot=np.array(_optional(table, "robot", "robot_id"), dtype=object),
+        from_node=np.array(_optional(table, "from", "from_node"), dtype=object),
+    )
+    if measured.any() and not measured.all():
+        first = table.row_numbers[int(measured.argmin())]
+        table.warn(
+            f"left out {np.count_nonzero(~measured)} rows without seconds, the first being row {first}"
+        )
+    times = _without_repeats(on_network(times.take(measured), network, table.name), table)
+    free_flow_s = network.free_flow_s()[[network.segment_index[name] for name in times.segment]]
+    _check_values(table, times.seconds[None, :], free_flow_s[None, :])
+    return times
+
+
+def _optional(table: Table, *names: str) -> list[str]:
+    place = table.find(*names)
+    return [""] * len(table) if place is None else table.texts(place)
+
+
+def _without_repeats(times: LongTimes, table: Table) -> LongTimes:
+    """Overlapping exports pasted together would count a traversal twice."""
+    _, group, sizes = np.unique(times.at_s, return_inverse=True, return_counts=True)
+    kept, seen = np.ones(len(times), dtype=bool), set()
+    for row in np.flatnonzero(sizes[group] > 1).tolist():
+        key = (times.at_s[row], times.seconds[row], times.segment[row], times.trip[row], times.robot[row])
+        kept[row] = key not in seen
+        seen.add(key)
+    if kept.all():
+        return times
+    table.warn(f"left out {np.count_nonzero(~kept)} rows that repeat earlier ones")
+    return times.take(kept)
+
+
+def _seconds(table: Table, places: list[int]) -> Floats:
+    return table.matrix(
+        places, units="s", scale=TIME_UNITS_S[table.options.unit or "seconds"], highest=MAX_SECONDS
+    )
+
+
+def _instants(table: Table, column: int, network: Network) -> Floats:
+    zone = zone_named(table.options.timezone) if table.options.timezone else network.zone
+    date = table.find("date")
+    at_s = table.epoch_s(column, zone, date_column=None if date == column else date)
+    if np.isnan(at_s).any():
+        raise table.error(int(np.isnan(at_s).argmax()), column, "is empty: give the time, or delete the row")
+    return at_s
+
+
+def _check_values(table: Table, seconds: Floats, free_flow_s: Floats) -> None:
+    """Compare the times with free flow, to catch another unit and zeros that stand for gaps."""
+    if np.isnan(seconds).all():
+        raise InputError(f"{table.name}: holds no times")
+    if zeros := np.count_nonzero((seconds == 0) & (free_flow_s > 1)):
+        table.warn(f"{zeros} times are 0 s, which no robot can drive: if they were not measured, empty them")
+    sample = seconds[:: max(1, len(seconds) // _SAMPLE_ROWS)]
+    ratios = (sample / np.maximum(free_flow_s, 1e-3))[(sample > 0) & (free_flow_s > 1e-3)]
+    if table.options.unit or not len(ratios):
+        return
+    ratio = float(np.median(ratios))
+    if not _PLAUSIBLE_RATIOS[0] < ratio < _PLAUSIBLE_RATIOS[1]:
+        unit = "milliseconds" if ratio > 1 else "minutes" if ratio > 1 / 400 else "hours"
+        raise InputError(
+            f"{table.name}: the times look like {unit}, at typically {ratio:.2g} times the free-flow"
+            f" seconds: pass --unit {unit}, or --unit seconds if they are right"
+        )
