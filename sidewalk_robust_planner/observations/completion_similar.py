@@ -1,0 +1,98 @@
+"""Which segments are alike, so that one can borrow delay ratios from the others."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.network.robot import Robot
+
+NEIGHBOURS = 12
+# Times on a shorter segment than this say nothing as a ratio.
+SHORTEST_S = 0.05
+# The spread of log time that a segment has at least, for as long as nothing was measured on it.
+UNSEEN_SPREAD = 0.1
+_KINDS_TOLD_APART = 6
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Traits:
+    """What is known of each segment without a measurement."""
+
+    kinds: tuple[str, ...]
+    length_m: Floats
+    width_m: Floats
+    pedestrians_per_day: Floats
+    """0 where the network has no count."""
+    free_flow_s: Floats
+
+    @classmethod
+    def of(cls, network: Network, robot: Robot) -> "Traits":
+        segments = network.segments
+        return cls(
+            kinds=tuple(f"{s.kind} with a signal" if s.signal else s.kind for s in segments),
+            length_m=network.length_m,
+            width_m=np.array([s.width_m for s in segments], dtype=float),
+            pedestrians_per_day=np.array([s.pedestrians_per_day or 0 for s in segments], dtype=float),
+            free_flow_s=network.free_flow_s(robot),
+        )
+
+    def _points(self, segments: Ints, kinds: list[str]) -> Floats:
+        """A space in which another kind is as far away as a segment 50 times as long."""
+        own_kind = np.array([self.kinds[segment] for segment in segments], dtype=object)
+        return np.column_stack(
+            [
+                np.log1p(self.free_flow_s[segments]),
+                np.log1p(self.width_m[segments]),
+                0.3 * np.log1p(self.pedestrians_per_day[segments]),
+                *(2.8 * (own_kind == kind) for kind in kinds),
+            ]
+        )
+
+
+def most_similar(borrowers: Traits, wanted: Ints, lenders: Traits, offered: Ints) -> Ints:
+    """For each wanted segment, a row of the offered ones that are most like it. It may have no columns.
+
+    A row repeats its nearer lenders in place of those that are far less alike.
+    """
+    from scipy.spatial import KDTree
+
+    offered = offered[lenders.free_flow_s[offered] >= SHORTEST_S]
+    count = min(NEIGHBOURS, len(offered))
+    if count == 0 or len(wanted) == 0:
+        return np.empty((len(wanted), count), dtype=np.intp)
+    common = Counter(lenders.kinds[segment] for segment in offered).most_common(_KINDS_TOLD_APART)
+    kinds = [kind for kind, _ in common]
+    # The jitter breaks ties, which on a regular grid would make every query visit every point.
+    jitter = np.random.default_rng(0)
+    points, queries = lenders._points(offered, kinds), borrowers._points(wanted, kinds)
+    points[:, 0] += 1e-4 * jitter.random(len(points))
+    queries[:, 0] += 1e-4 * jitter.random(len(queries))
+    distance, nearest = KDTree(points).query(queries, k=list(range(1, count + 1)))
+    alike = (distance <= distance[:, :1] + 2).sum(axis=1, keepdims=True)
+    return offered[np.take_along_axis(nearest, np.arange(count) % alike, axis=1)]
+
+
+def borrowed_times(
+    free_flow_s: float, lenders: Ints, seconds: Floats, lender_free_flow_s: Floats, rng: np.random.Generator
+) -> Floats:
+    """A time for each scenario of a `[segment, scenario]` table, at the delay ratio of one of the lenders.
+
+    Each ratio comes from its own scenario, so the borrower is slow when its lenders are.
+    """
+    rows = seconds.shape[1]
+    ratios = np.ones(rows)
+    if len(lenders):
+        lender = lenders[rng.permutation(rows) % len(lenders)]
+        ratios = seconds[lender, np.arange(rows)] / lender_free_flow_s[lender]
+    return free_flow_s * never_certain(ratios, rng)
+
+
+def never_certain(ratios: Floats, rng: np.random.Generator) -> Floats:
+    """The ratios, with chance delays added if they spread less than an unmeasured segment must."""
+    missing = UNSEEN_SPREAD**2 - np.log(np.maximum(ratios, 1e-3)).var()
+    if missing <= 0 or len(ratios) == 1:
+        return ratios
+    return ratios * np.exp(np.sqrt(missing) * rng.exponential(size=len(ratios)))

@@ -1,0 +1,108 @@
+"""The container of a model: a zip of `model.json` and NumPy arrays, which `numpy.load` opens too.
+
+Nothing in it is compressed, so reading never takes more memory than the file's own size, and each array is
+read straight into its place.
+"""
+
+import json
+import math
+import re
+import struct
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.files.atomic import replacing
+from sidewalk_robust_planner.files.json_file import parse_json
+from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES, MIB
+
+Arrays = Mapping[str, NDArray[Any]]
+
+_HEADER = "model.json"
+_NPY_START = b"\x93NUMPY\x01\x00"
+# Matched as text, since NumPy's own reader evaluates the header as Python.
+_NPY_HEADER = re.compile(
+    rb"\{'descr': '([<>|](?:f[48]|[iu][1248]|b1))', 'fortran_order': False, 'shape': \(([\d, ]*)\), \} *\n"
+)
+_ZIP_FAULTS = (zipfile.BadZipFile, EOFError, ValueError, OverflowError, NotImplementedError, struct.error)
+
+
+def damaged(path: object, cause: object) -> InputError:
+    return InputError(f"{path}: the model is damaged ({cause}): copy it again, or fit a new one")
+
+
+def write_archive(path: str | Path, header: Mapping[str, Any], arrays: Arrays) -> None:
+    """Write atomically. The same content gives the same bytes."""
+    with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(_HEADER), json.dumps(header, allow_nan=False))
+        for name, array in arrays.items():
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.asarray(array, order="C"), (1, 0), allow_pickle=False)
+
+
+def read_archive(path: str | Path, version: int) -> tuple[dict[str, Any], Arrays]:
+    """The header and the arrays of a model whose format is no newer than `version`."""
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            raise InputError(f"{path}: is a folder or a device: name the file that fit wrote")
+        with Path(path).open("rb") as file:
+            if file.read(2) != b"PK":
+                raise InputError(f"{path}: is not a model: name the file that fit wrote")
+            return _read(file, path, version)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _read(file: IO[bytes], path: str | Path, version: int) -> tuple[dict[str, Any], Arrays]:
+    size = file.seek(0, 2)
+    try:
+        with zipfile.ZipFile(file) as archive:
+            members = archive.infolist()
+            if _HEADER not in archive.namelist():
+                raise InputError(f"{path}: is a zip without {_HEADER}: name the file that fit wrote")
+            if any(member.compress_type != zipfile.ZIP_STORED or member.flag_bits & 1 for member in members):
+                raise damaged(path, "it is compressed or encrypted, which a model never is")
+            if sum(max(member.file_size, member.compress_size) for member in members) > size:
+                raise damaged(path, "its parts claim more bytes than the file has")
+            with archive.open(_HEADER) as text:
+                header = _header(text.read(MAX_JSON_BYTES + 1), path, version)
+            named = (member for member in members if member.filename.endswith(".npy"))
+            return header, {member.filename[:-4]: _array(archive, member) for member in named}
+    except (*_ZIP_FAULTS, OSError) as error:
+        cut = "not a zip file" in str(error) or isinstance(error, EOFError)
+        raise damaged(path, "it is cut short" if cut else str(error)[:100]) from None
+
+
+def _header(data: bytes, path: str | Path, version: int) -> dict[str, Any]:
+    header = parse_json(data, f"{path}, {_HEADER}")
+    found = header.get("format_version") if isinstance(header, dict) else None
+    if type(found) is not int or found < 1:
+        raise damaged(path, "it has no format_version")
+    if found > version:
+        raise InputError(
+            f"{path}: has model format {found}, and this release reads up to {version}: "
+            "upgrade sidewalk_robust_planner, or fit the model again with this release"
+        )
+    return header
+
+
+def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[Any]:
+    with archive.open(member) as source:
+        start = source.read(len(_NPY_START) + 2)
+        described = _NPY_HEADER.fullmatch(source.read(int.from_bytes(start[-2:], "little")))
+        if not start.startswith(_NPY_START) or not described:
+            raise ValueError(f"{member.filename} is not an array of numbers")
+        dtype = np.dtype(described[1].decode())
+        shape = tuple(int(length) for length in re.findall(rb"\d+", described[2]))
+        if math.prod(shape) * dtype.itemsize != member.file_size - source.tell():
+            raise ValueError(f"{member.filename} does not have the size of its shape")
+        array = np.empty(shape, dtype)
+        raw = array.reshape(-1).view(np.uint8)
+        for offset in range(0, len(raw), MIB):
+            raw[offset : offset + MIB] = np.frombuffer(source.read(MIB), np.uint8)
+    return array.astype(dtype.newbyteorder("="), copy=False)
