@@ -47,7 +47,10 @@ class Segment:
 
 
 class Network:
-    """Segments, and where known the map-frame `positions` of their nodes. It never changes once built."""
+    """Segments, and where known the map-frame `positions` of their nodes. It never changes once built.
+
+    `datum_guessed` says that the file named no datum, so the map frame is not one that a robot shares.
+    """
 
     def __init__(
         self,
@@ -56,9 +59,11 @@ class Network:
         positions: Mapping[str, tuple[float, float]] | None = None,
         datum: LatLon | None = None,
         timezone: str = "UTC",
+        datum_guessed: bool = False,
     ) -> None:
         self.segments = tuple(segments)
         self.datum = datum
+        self.datum_guessed = datum_guessed
         self.timezone = timezone
         self.zone = zone_named(timezone)
         if not self.segments:
@@ -104,6 +109,16 @@ class Network:
             raise InputError("this network is an edge list without geometry, so only node ids name places")
         line = self.segments[segment].line
         return self.xy[[self.tails[segment], self.heads[segment]]] if line is None else line
+
+    def replaced(self, segments: Iterable[Segment]) -> "Network":
+        """A network of other segments among the same nodes, in the same frame and time zone."""
+        return Network(
+            segments,
+            positions=None if self.xy is None else dict(zip(self.node_ids, self.xy.tolist(), strict=True)),
+            datum=self.datum,
+            timezone=self.timezone,
+            datum_guessed=self.datum_guessed,
+        )
 
     def index_of(self, segment_id: str) -> int:
         """A segment's place in `segments` and in every per-segment array."""

@@ -1,19 +1,41 @@
 """The robot: how fast and wide it is, and what it can drive over."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from sidewalk_robust_planner.errors import InputError
 
 BEHAVIOURS = ("conservative", "normal", "aggressive")
+SMOOTHNESS = (
+    "excellent",
+    "good",
+    "intermediate",
+    "bad",
+    "very_bad",
+    "horrible",
+    "very_horrible",
+    "impassable",
+)
+"""OpenStreetMap's scale, best first. A wheelchair manages `intermediate`."""
+FIRM_SURFACES = (
+    *("asphalt", "bricks", "chipseal", "cobblestone", "compacted", "concrete", "fine_gravel", "metal"),
+    *("paved", "paving_stones", "rubber", "sett", "stone", "tartan", "wood"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Robot:
-    """The defaults for speed, width and behaviour are the paper's."""
+    """The defaults for speed, width and behaviour are the paper's. The rest decide what `import` keeps."""
 
     speed_mps: float = 5 / 3.6
     width_m: float = 0.538
     behaviour: str = "normal"
+    max_kerb_m: float = 0.03
+    max_slope_percent: float = 10.0
+    surfaces: tuple[str, ...] = FIRM_SURFACES
+    worst_smoothness: str = "intermediate"
+    passes_gates: bool = False
+    """Whether to count on a gate being open when the map does not say who may pass."""
 
     def __post_init__(self) -> None:
         if not 0.05 <= self.speed_mps <= 10:
@@ -22,3 +44,23 @@ class Robot:
             raise InputError(f"width_m must be from 0.1 to 3, not {self.width_m}")
         if self.behaviour not in BEHAVIOURS:
             raise InputError(f'behaviour must be one of {", ".join(BEHAVIOURS)}, not "{self.behaviour}"')
+        if not 0 <= self.max_kerb_m <= 0.5:
+            raise InputError(f"max_kerb_m must be from 0 to 0.5 (metres), not {self.max_kerb_m}")
+        if not 1 <= self.max_slope_percent <= 100:
+            raise InputError(f"max_slope_percent must be from 1 to 100, not {self.max_slope_percent}")
+        if self.worst_smoothness not in SMOOTHNESS[:-1]:
+            raise InputError(
+                f'worst_smoothness must be one of {", ".join(SMOOTHNESS[:-1])}, not "{self.worst_smoothness}"'
+            )
+        if isinstance(self.surfaces, str) or not all(isinstance(name, str) for name in self.surfaces):
+            raise InputError(f"surfaces must be a list such as [asphalt, concrete], not {self.surfaces!r}")
+        object.__setattr__(self, "surfaces", tuple(name.strip().lower() for name in self.surfaces))
+
+
+def load_robot(path: str | Path | None) -> Robot:
+    """The robot that a YAML file describes, or the default one."""
+    if path is None:
+        return Robot()
+    from sidewalk_robust_planner.files.settings import read_settings
+
+    return read_settings(path, Robot)

@@ -1,0 +1,70 @@
+"""Which parts of a network hang together, and the gaps between them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Bools, Floats, Ints
+from sidewalk_robust_planner.network.graph import Network
+
+_DISTRICT_M = 1000.0
+
+
+class Gap(NamedTuple):
+    """A missing link from a `node` to the `point` of another part, `segment`."""
+
+    length_m: float
+    node: int
+    segment: int
+    point: Floats
+    joins_m: float
+    """The length of the smaller of the two parts."""
+
+
+def component_of(network: Network) -> Ints:
+    """Each segment's connected part, ignoring direction. Part 0 is the longest, 1 the next, and so on."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    size = len(network.node_ids)
+    links = coo_matrix(
+        (np.ones(len(network.tails), dtype=bool), (network.tails, network.heads)), (size, size)
+    )
+    labels = connected_components(links, directed=False)[1][network.tails]
+    longest_first = np.argsort(-np.bincount(labels, network.length_m), kind="stable")
+    return np.argsort(longest_first)[labels]
+
+
+def on_island(network: Network) -> Bools:
+    """Whether each segment is in a scrap: a part under a kilometre, and under half as long as the longest."""
+    parts = component_of(network)
+    lengths_m = np.bincount(parts, network.length_m)
+    return (lengths_m < min(_DISTRICT_M, lengths_m[0] / 2))[parts]
+
+
+def gaps(network: Network, longest_m: float = 25.0) -> list[Gap]:
+    """The shortest links that would join the parts, those that would join the most first."""
+    import shapely
+    from scipy.cluster.hierarchy import DisjointSet
+
+    parts = component_of(network)
+    if network.xy is None or not parts.any():
+        return []
+    node_parts = np.empty(len(network.node_ids), dtype=int)
+    node_parts[network.tails] = node_parts[network.heads] = parts
+    lines = np.array([shapely.linestrings(network.line(index)) for index in range(len(parts))])
+    points = shapely.points(network.xy)
+    pairs = shapely.STRtree(lines).query(points, predicate="dwithin", distance=longest_m)
+    nodes, segments = pairs[:, node_parts[pairs[0]] != parts[pairs[1]]]
+    distances_m = shapely.distance(points[nodes], lines[segments])
+
+    lengths_m = np.bincount(parts, network.length_m)
+    joined = DisjointSet(range(len(lengths_m)))
+    found = []
+    for index in np.argsort(distances_m, kind="stable"):
+        node, segment = int(nodes[index]), int(segments[index])
+        if joined.merge(node_parts[node], parts[segment]):
+            point = shapely.get_coordinates(shapely.shortest_line(points[node], lines[segment]))[1]
+            smaller_m = float(lengths_m[max(node_parts[node], parts[segment])])
+            found.append(Gap(float(distances_m[index]), node, segment, point, smaller_m))
+    return sorted(found, key=lambda gap: -gap.joins_m)

@@ -1,0 +1,174 @@
+"""Reading GeoJSON features, packed so that a city's worth fits in a robot's memory."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.files.json_file import parse_json, read_json
+from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
+from sidewalk_robust_planner.files.text import quoted
+
+POINT, LINE, POLYGON = "Point", "LineString", "Polygon"
+_FEWEST_POINTS = {POINT: 1, LINE: 2, POLYGON: 3}
+_SHAPES = {name: shape for shape in _FEWEST_POINTS for name in (shape, f"Multi{shape}")}
+
+
+class Feature(NamedTuple):
+    """A feature whose coordinates are rows of its collection's `points`."""
+
+    shape: str
+    """POINT, LINE or POLYGON, whether of one part or several; empty for anything else."""
+    breaks: tuple[int, ...]
+    """Part or ring k is the rows from `breaks[k]` up to `breaks[k + 1]`. Empty if the geometry is damaged."""
+    keys: tuple[str, ...]
+    values: tuple[Any, ...]
+
+    def properties(self) -> dict[str, Any]:
+        """Names are in lower case, and null values are left out."""
+        return {key: value for key, value in zip(self.keys, self.values, strict=True) if value is not None}
+
+
+@dataclass(frozen=True)
+class Collection:
+    """A GeoJSON file. `members` are its top-level entries other than the features."""
+
+    name: str
+    members: dict[str, Any]
+    features: list[Feature]
+    points: Floats
+
+    def has(self, key: str) -> bool:
+        """Whether any feature has this property."""
+        return any(key in keys for keys in {feature.keys for feature in self.features})
+
+    def each(self, shape: str) -> Iterator[tuple[int, Feature]]:
+        """The features of one shape, numbered from 1 as in the file. Their geometry is sound."""
+        for number, feature in enumerate(self.features, 1):
+            if feature.shape == shape:
+                if not feature.breaks:
+                    fewest = _FEWEST_POINTS[shape]
+                    raise self.error(number, f"a {shape} needs {fewest} or more positions, each two numbers")
+                yield number, feature
+
+    def error(self, number: int, text: object) -> InputError:
+        """An error located at a feature."""
+        return InputError(f"{self.name}, feature {number}: {text}")
+
+    def lon_lat(self) -> Floats:
+        """`points` as longitude and latitude, whatever `crs` they were saved in."""
+        points = self.points
+        if crs := _epsg_code(self.members.get("crs"), self.name):
+            points = _unproject(points, crs, self.name)
+        wrong = np.flatnonzero(~(np.abs(points) <= [180, 90]).all(axis=1))
+        if wrong.size:
+            row = wrong[0]
+            number = next((n for n, f in enumerate(self.features, 1) if f.breaks and row < f.breaks[-1]), 1)
+            raise self.error(
+                number,
+                f"{self.points[row].tolist()} is not a longitude and a latitude:"
+                " save the file in EPSG:4326, or with its crs",
+            )
+        return points
+
+
+def read_features(path: str | Path, data: bytes | None = None) -> Collection:
+    """The features of a file, or of `data` that messages call `path`."""
+    packer = _Packer(path)
+    top = read_json(path) if data is None else parse_json(data, path)
+    if isinstance(top, dict) and top.get("type") in ("Feature", *_SHAPES):
+        top = {"crs": top.get("crs"), "features": [top if top["type"] == "Feature" else {"geometry": top}]}
+    if isinstance(top, Feature):
+        top = {"features": [top]}
+    if not isinstance(top, dict) or not isinstance(features := top.pop("features", None), list):
+        raise InputError(f'{path}: is not GeoJSON: it has no list of "features"')
+    for index, feature in enumerate(features):
+        if isinstance(feature, dict):
+            features[index] = packer.pack(feature)
+        elif not isinstance(feature, Feature):
+            raise InputError(f"{path}, feature {index + 1}: {quoted(str(feature))} is not a GeoJSON feature")
+    return Collection(str(path), top, features, np.frombuffer(packer.numbers).reshape(-1, 2))
+
+
+class _Packer:
+    def __init__(self, name: object) -> None:
+        self.numbers = array("d")
+        self._name = name
+        self._count = 0
+        self._keys: dict[tuple[str, ...], tuple[str, ...]] = {}
+        self._texts: dict[str, str] = {}
+
+    def hook(self, value: dict[str, Any]) -> Any:
+        return self.pack(value) if value.get("type") == "Feature" and "crs" not in value else value
+
+    def pack(self, feature: dict[str, Any]) -> Feature:
+        self._count += 1
+        check_limit(self._name, self._count, 3 * MAX_SEGMENTS, "features")
+        properties, geometry = feature.get("properties"), feature.get("geometry")
+        if not isinstance(properties, dict):
+            properties = {}
+        if "id" in feature and properties.get("id") is None:
+            properties["id"] = feature["id"]
+        names = tuple(properties)
+        keys = self._keys.get(names) or self._keys.setdefault(names, tuple(n.strip().lower() for n in names))
+        # A node's id is repeated by every line that ends there: keep one copy.
+        once = self._texts.setdefault
+        values = tuple([once(v, v) if type(v) is str else v for v in properties.values()])
+        if not isinstance(geometry, dict):
+            return Feature("", (), keys, values)
+        shape = _SHAPES.get(str(geometry.get("type")), "")
+        return Feature(shape, self._store(geometry.get("coordinates"), shape) if shape else (), keys, values)
+
+    def _store(self, coordinates: Any, shape: str) -> tuple[int, ...]:
+        """Append the positions, without their heights. Nesting decides the parts: tools mislabel it."""
+        numbers = self.numbers
+        breaks = [len(numbers) // 2]
+        try:
+            parts = [coordinates] if isinstance(coordinates[0], list) else [[coordinates]]
+            while isinstance(parts[0][0][0], list):
+                parts = [inner for part in parts for inner in part]
+            for part in parts:
+                if len(part) < _FEWEST_POINTS[shape]:
+                    raise IndexError
+                for position in part:
+                    numbers.append(position[0])
+                    numbers.append(position[1])
+                breaks.append(len(numbers) // 2)
+        except (TypeError, LookupError, OverflowError):
+            del numbers[2 * breaks[0] :]
+            return ()
+        return tuple(breaks)
+
+
+def _epsg_code(crs: Any, name: str) -> str | None:
+    """None for longitude and latitude on WGS 84."""
+    if crs is None:
+        return None
+    described = crs.get("properties") if isinstance(crs, dict) else crs
+    if isinstance(described, dict):
+        described = described.get("name") or f"EPSG:{described.get('code')}"
+    text = str(described).strip().upper()
+    code = re.search(r"EPSG[:/][\d.:/]{0,12}?(\d{4,6})$", text)
+    if text.endswith("CRS84") or (code and code[1] == "4326"):
+        return None
+    if not code:
+        raise InputError(
+            f"{name}: the crs {quoted(str(described))} is not an EPSG code: save it in EPSG:4326"
+        )
+    return f"EPSG:{code[1]}"
+
+
+def _unproject(points: Floats, crs: str, name: str) -> Floats:
+    import pyproj
+
+    try:
+        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        return np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"{name}: the crs {crs} is unknown: save the file in EPSG:4326") from None

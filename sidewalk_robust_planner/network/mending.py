@@ -1,0 +1,101 @@
+"""Making ids, ends and lengths agree with lines that someone drew or edited."""
+
+import hashlib
+import math
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.errors import InputWarning
+from sidewalk_robust_planner.files.text import quoted
+from sidewalk_robust_planner.network.frame import LatLon, MapFrame
+from sidewalk_robust_planner.network.graph import Segment
+from sidewalk_robust_planner.network.joining import JOIN_M, Position, join
+
+
+def mend(
+    segments: list[Segment], ends: Floats, positions: dict[str, Position], datum: LatLon, name: str
+) -> list[Segment]:
+    """Segments with their own ids, on nodes where their lines end, and as long as their lines.
+
+    `ends` holds each line's first and last point. New and moved nodes are entered in `positions`.
+    """
+    if not _ends_agree(segments, ends, positions):
+        drawn = [
+            s if s.line is not None else replace(s, line=straight)
+            for s, straight in zip(segments, ends, strict=True)
+        ]
+        segments, moved = join(drawn, positions, MapFrame(datum))
+        warn_of(name, moved, "did not end at the nodes that `from` and `to` name, so were joined as drawn")
+    segments = _with_own_ids(segments, name)
+    return _with_true_lengths(segments, positions, name)
+
+
+def warn_of(name: object, ids: Sequence[str], what: str, noun: str = "lines") -> None:
+    """One warning for all the things that had the same repair."""
+    if ids:
+        first = ", ".join(quoted(one) for one in ids[:3]) + (", …" if len(ids) > 3 else "")
+        warnings.warn(f"{name}: {len(ids):,} of the {noun} ({first}) {what}", InputWarning, stacklevel=2)
+
+
+def unique_id(wanted: str, taken: set[str], counts: Counter[str]) -> str:
+    """`wanted` with the next free ending of .1, .2 and so on, which is then taken."""
+    while True:
+        counts[wanted] += 1
+        if (numbered := f"{wanted}.{counts[wanted]}") not in taken:
+            taken.add(numbered)
+            return numbered
+
+
+def _ends_agree(segments: list[Segment], ends: Floats, positions: dict[str, Position]) -> bool:
+    try:
+        named = np.array([positions[node] for s in segments for node in (s.from_node, s.to_node)])
+    except KeyError:
+        return False
+    # Closer than this is rounding. Anything more is worth the slower path, which moves the line's end.
+    return bool(np.abs(named - ends.reshape(-1, 2)).max() < JOIN_M / 25)
+
+
+def _with_own_ids(segments: list[Segment], name: str) -> list[Segment]:
+    if all(s.id for s in segments) and len({s.id for s in segments}) == len(segments):
+        return segments
+    repeats = Counter(s.id for s in segments if s.id)
+    shared = [one for one, count in repeats.items() if count > 1]
+    warn_of(name, shared, "stand on several lines or pieces, which got the endings .1, .2 and so on", "ids")
+    named = [s if s.id else replace(s, id=_id_from_ends(s)) for s in segments]
+    holders = Counter(s.id for s in named)
+    taken, counts = set(holders), Counter[str]()
+    return [s if holders[s.id] == 1 else replace(s, id=unique_id(s.id, taken, counts)) for s in named]
+
+
+def _id_from_ends(segment: Segment) -> str:
+    """The same at every load, however the file is reordered, so that logged times stay with the line."""
+    return "s" + hashlib.sha256(f"{segment.from_node} {segment.to_node}".encode()).hexdigest()[:10]
+
+
+def _with_true_lengths(segments: list[Segment], positions: dict[str, Position], name: str) -> list[Segment]:
+    drawn_m = _drawn_lengths(segments, positions)
+    stated_m = np.array([s.length_m for s in segments])
+    stale = np.flatnonzero(np.abs(stated_m - drawn_m) > 0.05 + 0.01 * drawn_m)
+    for index in stale:
+        segment, length_m = segments[index], round(float(drawn_m[index]), 3)
+        known = segment.free_flow_s is not None and segment.length_m > 0.01
+        free_flow_s = (segment.free_flow_s or 0.0) * length_m / segment.length_m if known else None
+        segments[index] = replace(segment, length_m=length_m, free_flow_s=free_flow_s)
+    warn_of(name, [segments[i].id for i in stale], "had a stale length_m, so were measured as drawn")
+    return segments
+
+
+def _drawn_lengths(segments: list[Segment], positions: dict[str, Position]) -> Floats:
+    lengths = np.array([math.dist(positions[s.from_node], positions[s.to_node]) for s in segments])
+    bent = {index: s.line for index, s in enumerate(segments) if s.line is not None}
+    if bent:
+        along = np.cumsum(np.hypot(*np.diff(np.concatenate(list(bent.values())), axis=0, prepend=0).T))
+        counts = np.array([len(line) for line in bent.values()])
+        stops = np.cumsum(counts)
+        lengths[list(bent)] = along[stops - 1] - along[stops - counts]
+    return lengths
