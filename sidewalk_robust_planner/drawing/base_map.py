@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.drawing.figure import INK, MUTED, PAPER, new_figure, plain
 from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.network.credit import map_credit
 from sidewalk_robust_planner.network.graph import Network
 
 STREET = "#c3c8cd"
@@ -58,12 +59,6 @@ def base_map(
         style = {"fontsize": 7, "color": MUTED, "path_effects": HALO, "zorder": 9}
         axes.text(0.992, 0.01, credit, transform=axes.transAxes, ha="right", va="bottom", **style)
     return axes
-
-
-def map_credit(network: Network) -> str:
-    """The credit that a picture of the network must carry, if any."""
-    from_osm = any(segment.osm_way is not None for segment in network.segments)
-    return "© OpenStreetMap contributors" if from_osm else ""
 
 
 def risk_scale(risk: Floats) -> ScalarMappable:
