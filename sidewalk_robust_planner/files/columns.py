@@ -126,8 +126,8 @@ class Table:
         at_s = np.array(self.convert(column, reader.epoch_s, cells), dtype=float)
         if reader.at_clock_change:
             self.warn(
-                f"{quoted(reader.at_clock_change)} falls in a change of daylight saving in {zone}, so it may be"
-                " an hour off: write times with their offset, or pass --timezone if that is the wrong zone"
+                f"{quoted(reader.at_clock_change)} falls in a change of daylight saving in {zone}, so it"
+                " may be an hour off: write times with their offset, or correct the zone with --timezone"
             )
         return at_s
 
@@ -246,7 +246,5 @@ def _why_wrong(cell: str, value: float, noun: str, mark: str, highest: float) ->
     if math.isfinite(value):
         return f"is not {noun} from 0 to {highest:,.0f}: correct it, or empty the cell if it was not measured"
     if re.fullmatch(r"[\d.,]+", cell.strip()) and {".": ",", ",": "."}[mark] in cell:
-        return (
-            f'is not {noun} with "{mark}" as its decimal mark, as the others have: use one mark, or --decimal'
-        )
+        return f'is not {noun} with "{mark}" as its decimal mark, as the others have: use one mark'
     return f"is not {noun}"

@@ -2,8 +2,9 @@
 
 import json
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -11,19 +12,21 @@ from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES, MAX_NESTING, MIB, check_limit
 from sidewalk_robust_planner.files.text import decode, read_bytes
 
+ObjectHook: TypeAlias = Callable[[dict[str, Any]], Any] | None
 _ESCAPE = re.compile(r"\\(?:u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|(u[dD][89a-fA-F]\w\w)|.)")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
-def read_json(path: str | Path) -> Any:
+def read_json(path: str | Path, *, object_hook: ObjectHook = None) -> Any:
     """The value in a JSON file, which may be gzipped."""
-    return parse_json(read_bytes(path, limit=MAX_JSON_BYTES), path)
+    return parse_json(read_bytes(path, limit=MAX_JSON_BYTES), path, object_hook=object_hook)
 
 
-def parse_json(data: bytes, name: object) -> Any:
+def parse_json(data: bytes, name: object, *, object_hook: ObjectHook = None) -> Any:
     """The value in `data`. Messages call it `name`. NaN and infinities pass, so check numbers."""
     check_limit(name, len(data), MAX_JSON_BYTES, "bytes")
     text = decode(data, name)
+    del data  # One copy of a large file at a time is enough.
     if not text or text.isspace():
         raise InputError(f"{name}: is empty")
     _check_nesting(text, name)
@@ -31,7 +34,7 @@ def parse_json(data: bytes, name: object) -> Any:
         # Half a surrogate pair is valid JSON, but could never be written to a file again.
         text = _ESCAPE.sub(lambda escape: "\\ufffd" if escape[1] else escape[0], text)
     try:
-        return json.loads(text, strict=False)
+        return json.loads(text, strict=False, object_hook=object_hook)
     except json.JSONDecodeError as error:
         cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the JSON ends too soon: the file is cut short" if cut else f"is not JSON: {error.msg}"

@@ -8,6 +8,7 @@ import math
 import re
 import types
 import typing
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -142,7 +143,7 @@ class _Reader:
     def scalar(self, node: yaml.Node, kind: Any, key: str) -> Any:
         text = node.value.strip()
         if kind is str:
-            return text
+            return unicodedata.normalize("NFC", text)
         if kind is Path:
             return Path(self.path).parent / text
         if kind in (int, float):

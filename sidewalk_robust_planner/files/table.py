@@ -8,6 +8,7 @@ import warnings
 from array import array
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import IO
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.files.atomic import replacing
@@ -28,7 +29,7 @@ from sidewalk_robust_planner.files.table_options import NO_OPTIONS, SEPARATORS, 
 from sidewalk_robust_planner.files.text import decode, quoted, read_bytes
 from sidewalk_robust_planner.files.workbook import workbook_records
 
-__all__ = ["NO_OPTIONS", "Table", "TableOptions", "read_table", "write_csv"]
+__all__ = ["NO_OPTIONS", "Table", "TableOptions", "read_table", "write_csv", "write_rows"]
 
 _SUMMARY = re.compile(
     r"[\s\0]*(grand total|totals?|sum|summe|gesamt|average|mean):?\s*\0[^a-z]*", re.IGNORECASE
@@ -131,8 +132,13 @@ def write_csv(path: str | Path, header: Iterable[object], rows: Iterable[Iterabl
         replacing(path) as scratch,
         opener(scratch, "wt", encoding="utf-8", errors="replace", newline="") as file,
     ):
-        for row in itertools.chain([header], rows):
-            file.write(",".join(map(_cell, row)) + "\n")
+        write_rows(file, header, rows)
+
+
+def write_rows(file: IO[str], header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
+    """`write_csv` to a stream."""
+    for row in itertools.chain([header], rows):
+        file.write(",".join(map(_cell, row)) + "\n")
 
 
 def _cell(value: object) -> str:

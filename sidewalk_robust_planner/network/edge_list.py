@@ -1,6 +1,7 @@
 """A network without geometry, from a table of segments."""
 
 import difflib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -48,13 +49,15 @@ def _numbers(table: Table) -> dict[str, list[Any]]:
     values = table.matrix(names, units=[_UNITS[name] for name in names])
     gaps = np.isnan(values)
     if gaps[:, 0].any():
-        raise table.error(int(gaps[:, 0].argmax()), "length_m", "is empty: every segment needs its length")
+        raise table.error(
+            int(gaps[:, 0].argmax()), "length_m", "has no value: every segment needs its length"
+        )
     return dict(zip(names, np.where(gaps, np.array(None), values).T.tolist(), strict=True))
 
 
 def _descriptions(table: Table) -> dict[str, list[Any]]:
     fields: dict[str, list[Any]] = {
-        name: table.texts(name) for name in ("name", "signal") if table.find(name) is not None
+        name: table.convert(name, _composed) for name in ("name", "signal") if table.find(name) is not None
     }
     if table.find("kind") is not None:
         fields["kind"] = table.convert("kind", folded)
@@ -67,6 +70,10 @@ def _descriptions(table: Table) -> dict[str, list[Any]]:
             int(way) if way.removeprefix("-").isdecimal() and len(way) < 19 else None for way in ways
         ]
     return fields
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
 
 
 def _warn_of_misspelt_columns(table: Table) -> None:

@@ -13,6 +13,8 @@ from sidewalk_robust_planner.observations.time_table import read_time_table
 from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
 from sidewalk_robust_planner.observations.trip_log import TripLog, is_trip_log
 
+LONG_HEADER = ("time", "trip", "segment", "seconds", "robot", "from")
+
 
 def load_times(
     path: str | Path,
@@ -56,11 +58,15 @@ def save_times(times: Times, path: str | Path, network: Network | None = None) -
     """Write CSV that `load_times` reads back. Instants carry their offset, in the network's zone or UTC."""
     zone = network.zone if network else UTC
     if isinstance(times, LongTimes):
-        instants = (instant_text(at_s, zone) for at_s in times.at_s)
-        columns = (instants, times.trip, times.segment, times.seconds, times.robot, times.from_node)
-        write_csv(path, ("time", "trip", "segment", "seconds", "robot", "from"), zip(*columns, strict=True))
+        write_csv(path, LONG_HEADER, long_rows(times, zone))
     else:
         write_csv(path, ("time",) * (times.at_s is not None) + times.segment_ids, _wide_rows(times, zone))
+
+
+def long_rows(times: LongTimes, zone: tzinfo = UTC) -> Iterator[tuple[object, ...]]:
+    """The rows under `LONG_HEADER`."""
+    instants = (instant_text(at_s, zone) for at_s in times.at_s)
+    return zip(instants, times.trip, times.segment, times.seconds, times.robot, times.from_node, strict=True)
 
 
 def instant_text(at_s: float, zone: tzinfo = UTC) -> str:

@@ -33,21 +33,21 @@ def read_time_table(path: str | Path, network: Network, options: TableOptions) -
 
 
 def _wide(table: Table, network: Network) -> WideTimes:
-    places = _segment_columns(table, network)
+    time = table.find(*(name for name in _TIME if name not in network.segment_index))
+    # A first column of dates is the time whatever it is called. pandas gives it no name at all.
+    if time is None and re.match(r"\d{4}-\d\d-\d\d", table.records[0]):
+        time = 0
+    places = _segment_columns(table, network, time)
     seconds = _seconds(table, list(places.values()))
     free_flow_s = network.free_flow_s()[[network.segment_index[name] for name in places]]
     _check_values(table, seconds, free_flow_s[None, :])
-    time = table.find(*(name for name in _TIME if name not in places))
-    # pandas writes an index of dates without a name.
-    if time is None and not table.header[0] and re.match(r"\d{4}-\d\d-\d\d", table.records[0]):
-        time = 0
     timed = time is not None and any(table.texts(time))
     return WideTimes(
         tuple(places), seconds, _instants(table, time, network) if timed and time is not None else None
     )
 
 
-def _segment_columns(table: Table, network: Network) -> dict[str, int]:
+def _segment_columns(table: Table, network: Network, time: int | None) -> dict[str, int]:
     matcher = IdMatcher(network.segment_ids, table.options.ids)
     places: dict[str, int] = {}
     unknown = []
@@ -57,7 +57,7 @@ def _segment_columns(table: Table, network: Network) -> dict[str, int]:
         except ValueError as error:
             raise InputError(f"{table.name}, header, column {place + 1}: {quoted(name)} {error}") from None
         if segment is None:
-            if key_of(name) not in _TIME and not _INDEX.fullmatch(key_of(name)):
+            if place != time and key_of(name) not in _TIME and not _INDEX.fullmatch(key_of(name)):
                 unknown.append(name)
         elif places.setdefault(segment, place) != place:
             raise InputError(

@@ -1,6 +1,7 @@
 """The trip log: every traversal that a robot or a fleet has measured, in SQLite."""
 
 import itertools
+import os
 import sqlite3
 import sys
 from collections.abc import Iterable, Iterator
@@ -31,8 +32,6 @@ _SCHEMA = """CREATE TABLE times (
 _COLUMNS = "entered_us, robot, trip, segment, from_node, seconds"
 _INSERT = f"INSERT INTO times ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
 _CAUSES = {
-    "BUSY": "is locked by another program: close that program",
-    "LOCKED": "is locked by another program: close that program",
     "FULL": "cannot grow, because the disk is full: free some space",
     "IOERR": "cannot be read or written: check that the disk is sound and not full",
     "READONLY": "cannot be written: check the permissions of the file and its folder",
@@ -42,8 +41,8 @@ _CAUSES = {
 _DAMAGED = "is damaged: keep it for `sqlite3 LOG .recover`, and log to a new file"
 
 
-class LogUnavailable(InputError):
-    """The log cannot be used now. What it holds is unharmed by the attempt."""
+class LogLocked(InputError):
+    """Another program holds the log, so a later attempt may succeed."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -101,6 +100,7 @@ class TripLog:
             self._db = self._connect("mode=rwc" if write else "mode=rw", wait_s)
             try:
                 self._prepare(write=write)
+                self._identity = self.path.stat()
             except BaseException:
                 self._db.close()
                 raise
@@ -117,6 +117,13 @@ class TripLog:
 
     def close(self) -> None:
         self._db.close()
+
+    def is_detached(self) -> bool:
+        """Whether the file has been deleted, moved or replaced since it was opened."""
+        try:
+            return not os.path.samestat(self._identity, self.path.stat())
+        except OSError:
+            return True
 
     def append(self, times: Iterable[SegmentTime]) -> list[SegmentTime]:
         """Store all of them or none, and return those that were new. They are on the disk by then."""
@@ -190,7 +197,7 @@ class TripLog:
         self._check_format()
         if write:
             if self._db.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
-                raise LogUnavailable(f"{self.path}: {_DAMAGED}")
+                raise InputError(f"{self.path}: {_DAMAGED}")
             self._db.execute("PRAGMA journal_mode = WAL")
             # Robots are switched off without warning, so a commit waits for the disk.
             self._db.execute("PRAGMA synchronous = FULL")
@@ -212,7 +219,7 @@ class TripLog:
         if not self._db.execute(
             "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = 'times'"
         ).fetchone():
-            raise LogUnavailable(f"{self.path}: {_DAMAGED}")
+            raise InputError(f"{self.path}: {_DAMAGED}")
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
@@ -229,9 +236,11 @@ class TripLog:
         try:
             yield
         except (sqlite3.Error, UnicodeDecodeError) as error:
-            raise LogUnavailable(f"{self.path}: {_CAUSES.get(_code(error), _DAMAGED)}") from None
+            if _code(error) in ("BUSY", "LOCKED"):
+                raise LogLocked(f"{self.path}: is locked by another program: close that program") from None
+            raise InputError(f"{self.path}: {_CAUSES.get(_code(error), _DAMAGED)}") from None
         except OSError as error:
-            raise LogUnavailable(f"{self.path}: cannot be opened: {error.strerror}") from None
+            raise InputError(f"{self.path}: cannot be opened: {error.strerror}") from None
 
 
 def _code(error: Exception) -> str:

@@ -1,0 +1,211 @@
+"""One unbroken drive along matched arcs, and when it passed each node."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.network.legs import distances_along
+from sidewalk_robust_planner.observations.cells import Cells
+from sidewalk_robust_planner.observations.decoder import Match
+from sidewalk_robust_planner.observations.pose_noise import Pose, PoseNoise
+
+AT_NODE_M = 0.5
+"""With precise poses, a drive that starts or ends this near a node starts or ends at it."""
+_WAIT_S = 4.0
+_BACKING_UP_M = 2.0
+
+
+class Traversal(NamedTuple):
+    """A whole segment, driven in one direction."""
+
+    segment: int
+    forward: bool
+    at_s: float
+    seconds: float
+
+
+class Progress:
+    """Distance along a line against time, smoothed as much as the jitter needs."""
+
+    def __init__(self, at_s: Floats, along_m: Floats, smoothing_s: float) -> None:
+        if smoothing_s > 0:
+            even_s = np.arange(at_s[0], at_s[-1] + smoothing_s / 10, smoothing_s / 10)
+            # Reflecting through the end points keeps the speed there.
+            padded = np.pad(np.interp(even_s, at_s, along_m), 40, mode="reflect", reflect_type="odd")
+            at_s, along_m = even_s, gaussian_filter1d(padded, 10.0)[40:-40]
+        self.at_s, self.along_m = at_s, along_m
+        self.furthest_m = np.maximum.accumulate(along_m)
+
+    def first_at(self, along_m: float) -> float:
+        """When the robot first got that far. Infinity if it never did."""
+        after = int(np.searchsorted(self.furthest_m, along_m))
+        return math.inf if after == len(self.at_s) else self._between(after, along_m)
+
+    def last_at(self, along_m: float) -> float:
+        """When the robot left that place for good. Infinity if it never did."""
+        after = int(np.flatnonzero(self.along_m <= along_m).max(initial=-1)) + 1
+        return math.inf if after == len(self.at_s) else self._between(after, along_m)
+
+    def pace_s_per_m(self, start_m: float, end_m: float) -> float:
+        """The usual pace over a stretch, which a wait in it does not change."""
+        marks_m = np.linspace(max(start_m, self.furthest_m[0]), min(end_m, self.furthest_m[-1]), 8)
+        if marks_m[-1] - marks_m[0] < 0.05:
+            return 0.0
+        return float(
+            np.median(np.diff(np.interp(marks_m, self.furthest_m, self.at_s))) / (marks_m[1] - marks_m[0])
+        )
+
+    def _between(self, after: int, along_m: float) -> float:
+        pair = slice(max(after - 1, 0), after + 1)
+        return float(np.interp(along_m, self.along_m[pair], self.at_s[pair]))
+
+
+class Drive:
+    """Node i is the start of arc i. Distances count from the first node."""
+
+    def __init__(self, cells: Cells, noise: PoseNoise, first: Match) -> None:
+        self._cells, self._noise = cells, noise
+        self._arcs: list[int] = []
+        self._nodes_m = [0.0]
+        self._matches: list[tuple[float, float, bool]] = []
+        self._node = 0
+        """The next node to time."""
+        self._entered_s: float | None = None
+        self._departed = False
+        self.extend(first._replace(entered=(int(cells.arc(np.array(first.cell))),)))
+
+    @property
+    def since_s(self) -> float:
+        """The time from which poses are still needed. The decoder can place a turn-back a little late."""
+        return self._matches[0][0] - 2
+
+    def extend(self, match: Match) -> None:
+        for arc in match.entered or ():
+            self._arcs.append(arc)
+            self._nodes_m.append(self._nodes_m[-1] + self._cells.length_m[arc >> 1])
+        self._matches.append((match.at_s, self._nodes_m[-2] + self._cells.along_m(match.cell), match.sure))
+
+    def traversals(self, poses: Sequence[Pose], *, ended: bool) -> list[Traversal]:
+        """The arcs completed since the last call. Until the drive has `ended`, more poses may follow."""
+        if self._node == len(self._nodes_m) or not (ended or self._is_worth_timing()):
+            return []
+        until_s = self._matches[-1][0] + (2 if ended else 0.5)
+        window = poses[bisect.bisect_left(poses, (self.since_s,)) : bisect.bisect_left(poses, (until_s,))]
+        if len(window) < 2:
+            return []
+        progress = self._progress(np.array(window))
+        known_s = math.inf if ended else until_s - 3 * self._smoothing_s()
+        if not self._departed and not self._depart(progress, known_s):
+            return []
+        found = []
+        while self._node < len(self._nodes_m) and (passed_s := self._passing(progress, known_s)) < known_s:
+            if self._entered_s is not None and self._is_clean(progress, self._entered_s, passed_s):
+                arc = self._arcs[self._node - 1]
+                found.append(Traversal(arc >> 1, not arc & 1, self._entered_s, passed_s - self._entered_s))
+            self._entered_s = passed_s
+            self._node += 1
+        self._forget()
+        return found
+
+    def _smoothing_s(self) -> float:
+        noise = self._noise
+        return 0.0 if noise.jitter_m < 0.05 else 1.8 * (noise.jitter_m**2 * noise.interval_s) ** (1 / 3)
+
+    def _is_worth_timing(self) -> bool:
+        """Timing reads every pose since the last node, so a robot that stands is timed ever more rarely."""
+        at_s, along_m, _ = self._matches[-1]
+        if along_m < self._nodes_m[self._node] - 1.5:
+            return False
+        if at_s < self._next_try_s and along_m < self._tried_m + 2:
+            return False
+        self._next_try_s, self._tried_m = at_s + (at_s - self.since_s) / 30, along_m
+        return True
+
+    _next_try_s = _tried_m = -math.inf
+
+    def _progress(self, poses: Floats) -> Progress:
+        """Slide each pose from its matched place to its foot on the line, which at a corner is the bisector."""
+        line = np.concatenate([self._cells.line(arc) for arc in self._arcs])
+        line_m = self._nodes_m[0] + distances_along(line)
+
+        def point(at_m: Floats) -> Floats:
+            return np.column_stack([np.interp(at_m, line_m, axis) for axis in line.T])
+
+        matches = np.array(self._matches)
+        along_m = np.interp(poses[:, 0], matches[:, 0], matches[:, 1])
+        span_m = 1.5 if self._noise.precise else 1.5 + 2 * self._noise.drift_m
+        for _ in range(4):
+            along_m = along_m.clip(line_m[0], line_m[-1])
+            heading = point(along_m + span_m) - point(along_m - span_m)
+            heading /= np.maximum(np.hypot(*heading.T), 1e-9)[:, None]
+            along_m = along_m + ((poses[:, 1:] - point(along_m)) * heading).sum(axis=1)
+        return Progress(poses[:, 0], along_m, self._smoothing_s())
+
+    def _depart(self, progress: Progress, known_s: float) -> bool:
+        """Skip the nodes around the start, so that standing there before a trip is not taken for a wait."""
+        start_m = float(progress.along_m.min())
+        noise = self._noise
+        clear_m = start_m + (AT_NODE_M if noise.precise else 1 + 3 * noise.drift_m + noise.jitter_m)
+        left_s = progress.last_at(clear_m)
+        if not progress.last_at(clear_m + 1) < known_s:
+            return False
+        self._node = bisect.bisect_left(self._nodes_m, clear_m)
+        if noise.precise and self._node and (short_m := start_m - self._nodes_m[self._node - 1]) < AT_NODE_M:
+            self._entered_s = left_s - (short_m + AT_NODE_M) * progress.pace_s_per_m(clear_m, clear_m + 2)
+        self._left_s, self._departed = left_s, True
+        return True
+
+    _left_s = -math.inf
+
+    def _passing(self, progress: Progress, known_s: float) -> float:
+        """When the next node was passed. A wait just before it counts for the segment that was waited for."""
+        node_m, noise = self._nodes_m[self._node], self._noise
+        if progress.furthest_m[-1] < node_m + (-AT_NODE_M if noise.precise else noise.jitter_m / 2):
+            return math.inf
+        zone_m = AT_NODE_M + 0.7 * noise.jitter_m
+        if (
+            self._node < len(self._arcs)
+            and self._cells.network.segments[self._arcs[self._node] >> 1].kind == "crossing"
+        ):
+            zone_m += 1 if noise.precise else 1 + 1.5 * noise.drift_m
+        zone_m = min(zone_m, (node_m - self._nodes_m[self._node - 1]) / 2)
+        near_s = max(progress.first_at(node_m - zone_m), self._left_s)
+        unhindered_s = near_s + zone_m * progress.pace_s_per_m(
+            node_m - zone_m - 3 - 5 * noise.jitter_m, node_m - zone_m
+        )
+        passed_s = max(progress.first_at(node_m), near_s)
+        return unhindered_s if min(passed_s, known_s) > unhindered_s + _WAIT_S else passed_s
+
+    def _is_clean(self, progress: Progress, entered_s: float, left_s: float) -> bool:
+        """False for an arc with a turn-back, a leap or a doubtful match in it, or with no length."""
+        if left_s <= entered_s or self._nodes_m[self._node] - self._nodes_m[self._node - 1] < 0.01:
+            return False
+        noise = self._noise
+        during = slice(*np.searchsorted(progress.at_s, [entered_s, left_s]))
+        along_m = progress.along_m[during]
+        retreat_m = (np.maximum.accumulate(along_m) - along_m).max(initial=0)
+        if retreat_m > _BACKING_UP_M + (0 if noise.precise else 6 * noise.drift_m):
+            return False
+        marks_s = np.arange(entered_s - 1, left_s + 1, 0.5)
+        leap_m = (
+            np.interp(marks_s + 2, progress.at_s, progress.along_m)
+            - np.interp(marks_s, progress.at_s, progress.along_m)
+        ).max()
+        sure = [sure for at_s, _, sure in self._matches if entered_s - 1 <= at_s <= left_s + 1]
+        return leap_m <= 2 * noise.top_speed_mps + 1 and 2 * sum(sure) >= len(sure)
+
+    def _forget(self) -> None:
+        """Keep the arc being driven, and enough before it to smooth across its start."""
+        if self._entered_s is None:
+            return
+        keep_s = self._entered_s - 4 - 4 * self._smoothing_s()
+        del self._matches[: max(0, bisect.bisect_left(self._matches, (keep_s,)) - 1)]
+        done = min(bisect.bisect_left(self._nodes_m, self._matches[0][1] - 20), self._node - 1) - 1
+        if done > 0:
+            del self._arcs[:done], self._nodes_m[:done]
+            self._node -= done

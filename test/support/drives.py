@@ -1,0 +1,100 @@
+"""Simulated drives with known segment times, and GPS errors to lay over them."""
+
+import itertools
+
+import numpy as np
+from scipy.signal import lfilter
+
+from sidewalk_robust_planner.network.frame import LatLon
+from sidewalk_robust_planner.network.graph import Network, Segment
+from sidewalk_robust_planner.network.legs import distances_along
+
+START_S = 1_700_000_000.0
+
+
+def street(marks_m=(0, 40, 80, 120, 160), crossings=None):
+    """Sidewalks `n0, n1, …` and `s0, s1, …`, 12 m apart, with nodes `N0, S0, …` and crossings `x0, …`."""
+    positions = {f"{side}{i}": (x, y) for i, x in enumerate(marks_m) for side, y in (("S", 0), ("N", 12))}
+    segments = [
+        Segment(id=f"{side.lower()}{i}", from_node=f"{side}{i}", to_node=f"{side}{i + 1}", length_m=b - a)
+        for side in "SN"
+        for i, (a, b) in enumerate(itertools.pairwise(marks_m))
+    ]
+    segments += [
+        Segment(id=f"x{i}", from_node=f"S{i}", to_node=f"N{i}", length_m=12, kind="crossing")
+        for i in (range(len(marks_m)) if crossings is None else crossings)
+    ]
+    return Network(segments, positions=positions, datum=LatLon(60.17, 24.94))
+
+
+def poses_through(waypoints, rate_hz=10):
+    """Rows of time, x and y, moving evenly between `(seconds after START_S, x, y)` waypoints."""
+    waypoints = np.array(waypoints, dtype=float)
+    at_s = np.arange(waypoints[0, 0], waypoints[-1, 0] + 1e-6, 1 / rate_hz)
+    return np.column_stack(
+        [START_S + at_s, *(np.interp(at_s, waypoints[:, 0], waypoints[:, i]) for i in (1, 2))]
+    )
+
+
+def gps_error(rng, count, rate_hz, sigma_m=3.0, memory_s=0.0):
+    """`sigma_m` on each axis: independent, or a Gauss-Markov process with that correlation time."""
+    keep = np.exp(-1 / (rate_hz * memory_s)) if memory_s else 0.0
+    shocks = rng.normal(0, sigma_m, (count, 2))
+    shocks[1:] *= np.sqrt(1 - keep**2)
+    return lfilter([1], [1, -keep], shocks, axis=0)
+
+
+def random_trip(network, rng, least_m=200):
+    """The shortest way between two random nodes: waypoints, and `(segment id, entered, left)` for each segment.
+
+    The speed differs from segment to segment, and one in ten has a wait.
+    """
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    for index, segment in sorted(enumerate(network.segments), key=lambda item: -item[1].length_m):
+        graph.add_edge(segment.from_node, segment.to_node, weight=segment.length_m, index=index)
+        if not segment.oneway:
+            graph.add_edge(segment.to_node, segment.from_node, weight=segment.length_m, index=index)
+    far = []
+    while not far:
+        lengths_m, paths = nx.single_source_dijkstra(graph, rng.choice(network.node_ids), cutoff=3 * least_m)
+        far = [node for node, length_m in lengths_m.items() if length_m >= least_m]
+    waypoints, truth, now_s = [], [], 0.0
+    for tail, head in itertools.pairwise(paths[rng.choice(far)]):
+        index = graph[tail][head]["index"]
+        line = network.line(index)[:: 1 if network.segments[index].from_node == tail else -1]
+        along_m = distances_along(line)
+        halt_m = rng.uniform(0.2, 0.8) * along_m[-1]
+        marks_m = np.sort([*along_m, halt_m, halt_m + 1e-6])
+        at_s = (
+            now_s
+            + marks_m / rng.uniform(1.0, 1.45)
+            + (marks_m > halt_m) * (rng.random() < 0.1) * rng.uniform(5, 40)
+        )
+        waypoints += zip(at_s, *(np.interp(marks_m, along_m, axis) for axis in line.T), strict=True)
+        truth.append((network.segment_ids[index], START_S + now_s, START_S + at_s[-1]))
+        now_s = at_s[-1]
+    return waypoints, truth
+
+
+def logged(matcher, poses):
+    """Every time that the poses give."""
+    return [time for pose in np.asarray(poses).tolist() for time in matcher.add(*pose)] + matcher.flush()
+
+
+def score(network, matcher, rng, *, trips, rate_hz, sigma_m, memory_s, hint, least_m=200):
+    """The number of segments driven and of times logged, and the error of each time on a driven segment."""
+    driven, count, errors_s = 0, 0, []
+    for _ in range(trips):
+        waypoints, truth = random_trip(network, rng, least_m)
+        poses = poses_through(waypoints, rate_hz)
+        poses[:, 1:] += gps_error(rng, len(poses), rate_hz, sigma_m, memory_s)
+        matcher.pause(True)
+        matcher.pause(False)
+        matcher.plan([name for name, *_ in truth] if hint else [], None)
+        times = logged(matcher, poses)
+        true_s = {name: left_s - entered_s for name, entered_s, left_s in truth}
+        errors_s += [time.seconds - true_s.pop(time.segment) for time in times if time.segment in true_s]
+        driven, count = driven + len(truth), count + len(times)
+    return driven, count, np.array(errors_s)
