@@ -1,0 +1,82 @@
+"""Where an agent wants to go. Forces alone would trap it behind an obstacle, or face to face with another."""
+
+import math
+
+from sidewalk_robust_planner.crowd.agents import Record, Records
+from sidewalk_robust_planner.crowd.forces import Around
+from sidewalk_robust_planner.crowd.kernels import kernel_inline, kernel_part
+from sidewalk_robust_planner.crowd.lanes import gather, total
+
+SQUEEZE_M = 0.02
+"""A gap must be this much wider than whoever passes it."""
+MARGIN_M = 0.25
+CENTRING_M = 6.0
+ANTICIPATION_S = 2.0
+KEEP_RIGHT = 0.25
+
+
+@kernel_part
+def next_obstacle(obstacles: Records, along: float, sign: float) -> tuple[float, float, float]:
+    """The first not yet passed, going along a sidewalk (sign 1) or back (−1), as the walker sees it.
+
+    That is how far ahead its centre is, how far to the left of the middle, and half its side.
+    """
+    nearest = (math.inf, 0.0, 0.0)
+    for obstacle in obstacles:
+        ahead = sign * (obstacle.along - along)
+        if -0.5 * obstacle.side < ahead < nearest[0]:
+            nearest = (ahead, sign * obstacle.across, 0.5 * obstacle.side)
+    return nearest
+
+
+@kernel_part
+def steer(
+    me: Record, tx: float, ty: float, across: float, half_width: float, obstacle: tuple[float, float, float]
+) -> None:
+    """Head in the direction t of a sidewalk, by way of a waypoint beside the obstacle if that is near.
+
+    The agent is `across` metres to the left of the sidewalk's middle.
+    """
+    right, left = -half_width, half_width
+    wanted, ahead = across * (1.0 - me.centring), CENTRING_M
+    to_centre, middle, half = obstacle
+    to_face = to_centre - half - me.radius
+    if to_face < 2.0 + ANTICIPATION_S * me.speed and abs(middle) - half < half_width:
+        needed = 2.0 * me.radius + SQUEEZE_M
+        fits_left, fits_right = left - (middle + half) >= needed, (middle - half) - right >= needed
+        if fits_left and (across > middle or not fits_right):
+            right = middle + half
+        else:
+            left = middle - half
+        wanted, ahead = across, max(to_face - me.speed * me.tau, 0.4)
+    me.room_left, me.room_right = left - me.radius - across, across - right - me.radius
+    margin = min(me.radius + MARGIN_M, 0.5 * (left - right))
+    if abs(across) > half_width - me.radius + 0.01:
+        ahead = 0.4
+    slope = (min(max(wanted, right + margin), left - margin) - across) / ahead
+    scale = 1.0 / math.sqrt(1.0 + slope * slope)
+    me.ex, me.ey = (tx - slope * ty) * scale, (ty + slope * tx) * scale
+
+
+@kernel_inline
+def sidestep(me: Record, near: Around, agents: Records) -> float:
+    """The slope, to the left of its heading, at which an agent steps round those in its way.
+
+    In its way is whoever is ahead, in its lane, and wants to go slower or the other way. It passes on the
+    nearer side if there is room, and keeps right of oncoming people.
+    """
+    others = me.neighbours
+    ahead = 0.0 - near.distance * (near.nx * me.ex + near.ny * me.ey)
+    aside = near.distance * (near.nx * me.ey - near.ny * me.ex)
+    theirs = gather(agents.speed, others) * (
+        gather(agents.ex, others) * me.ex + gather(agents.ey, others) * me.ey
+    )
+    closing = max(me.speed - theirs, 0.0)
+    nearness = max(1.0 - ahead / (1.0 + near.contact + ANTICIPATION_S * closing), 0.0)
+    urgency = (ahead > 0.0) * nearness * min(4.0 * closing, 1.0)
+    in_lane = min(max((near.contact + MARGIN_M - abs(aside)) * (1.0 / near.contact), 0.0), 1.0)
+    oncoming = theirs < 0.0
+    fits_left, fits_right = me.room_left > aside + near.contact, me.room_right > near.contact - aside
+    prefers_left = -0.1 * oncoming > aside
+    leftward = 2.0 * (prefers_left + 2.0 * (fits_left - fits_right) * (1.0 - oncoming) > 0.5) - 1.0
+    return min(max(total(urgency * (in_lane * leftward - KEEP_RIGHT * oncoming)), -2.0), 2.0)
