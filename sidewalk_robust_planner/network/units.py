@@ -8,7 +8,11 @@ _METRES_IN = {
     **dict.fromkeys(("", "m", "meter", "meters", "metre", "metres"), 1.0),
     **dict.fromkeys(("'", "ft", "foot", "feet"), 0.3048),
     **dict.fromkeys(('"', "in", "inch", "inches"), 0.0254),
-    "mm": 0.001, "cm": 0.01, "dm": 0.1, "km": 1000.0, "yd": 0.9144,
+    "mm": 0.001,
+    "cm": 0.01,
+    "dm": 0.1,
+    "km": 1000.0,
+    "yd": 0.9144,
 }
 _PLAIN = str.maketrans({",": ".", "′": "'", "’": "'", "″": '"', "”": '"', "–": "-", "−": "-", "º": "°"})
 _ROUGHLY = re.compile(r"^(?:[~≈<>≤≥=]+|ca\.?|approx\.?|about)")

@@ -1,0 +1,174 @@
+"""From a survey to the network that one robot can drive."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
+from sidewalk_robust_planner.files.text import quoted
+from sidewalk_robust_planner.network.frame import LatLon, MapFrame, central_datum, to_map_frame
+from sidewalk_robust_planner.network.graph import Network, Segment
+from sidewalk_robust_planner.network.importing import areas, rules
+from sidewalk_robust_planner.network.importing.attractions import attractions_near
+from sidewalk_robust_planner.network.importing.pieces import Piece, cut, junctions
+from sidewalk_robust_planner.network.importing.report import Dropped, Imported, nothing_left
+from sidewalk_robust_planner.network.importing.signals import mark_signals
+from sidewalk_robust_planner.network.importing.survey import Survey, Way, runs
+from sidewalk_robust_planner.network.joining import Position
+from sidewalk_robust_planner.network.legs import distances_along
+from sidewalk_robust_planner.network.robot import Robot
+
+STOP_SHORT_M = 0.5
+"""A way ends this far before a node that the robot cannot pass."""
+
+
+def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str) -> Imported:
+    """Apply the rules, cut the ways into segments, and account for everything that is left out."""
+    if not survey.points:
+        raise nothing_left(survey.name, [])
+    lon_lat = np.array(list(survey.points.values()))
+    datum = datum or central_datum(lon_lat)
+    xy = dict(zip(survey.points, map(tuple, to_map_frame(lon_lat, datum, survey.name).tolist()), strict=True))
+    frame = MapFrame(datum)
+
+    ways = [way._replace(nodes=run) for way in sorted(survey.ways, key=_order) for run in runs(way.nodes, xy)]
+    squares = sorted(survey.areas, key=_order)
+    open_squares = [area for area in squares if not rules.way_refusal(area.tags, robot)]
+    closed_squares = [area for area in squares if rules.way_refusal(area.tags, robot)]
+    ways += areas.outlines([*open_squares, *closed_squares], ways, xy)
+    verdicts = [(way, rules.way_refusal(way.tags, robot)) for way in ways]
+    usable = [way for way, reason in verdicts if not reason]
+    dropped = [
+        Dropped(
+            reason,
+            np.array([xy[n] for n in way.nodes]),
+            rules.is_road(way.tags) * rules.sidewalks_as_tags(way.tags),
+        )
+        for way, reason in verdicts
+        if reason
+    ]
+
+    on_usable = {node for way in usable for node in way.nodes}
+    refusals = {n: rules.node_refusal(tags, robot) for n, tags in survey.node_tags.items() if n in on_usable}
+    blocked = {node: reason for node, reason in refusals.items() if reason}
+    refused = [way for way, reason in verdicts if reason]
+    chords = list(areas.across(open_squares, usable, refused, blocked, _obstacles(survey, frame), xy))
+    # Walkways that this robot cannot use still make junctions, so that ids do not depend on the robot.
+    stops = junctions(way for way in (*ways, *chords) if rules.is_walkway(way.tags)) | blocked.keys()
+    pieces = cut([*usable, *chords], stops, survey.node_tags, xy, labels_are_ids=survey.labels_are_ids)
+    check_limit(survey.name, len(pieces), MAX_SEGMENTS, "segments")
+    mark_signals(pieces, survey.node_tags)
+    pieces = _stop_at_barriers(pieces, blocked, xy, dropped)
+    if not pieces:
+        raise nothing_left(survey.name, dropped)
+    segments = _with_attractions([_segment(piece) for piece in pieces], pieces, survey, frame)
+    network = Network(segments, positions=xy, datum=datum, timezone=timezone)
+    return Imported(network, dropped, _notes(survey, usable))
+
+
+def _order(way: Any) -> tuple[int, str]:
+    return len(way.label), way.label
+
+
+def _obstacles(survey: Survey, frame: MapFrame) -> list[Any]:
+    if not survey.areas or not survey.obstacles:
+        return []
+    shapes = shapely.transform(survey.obstacles, lambda points: frame.to_xy(points[:, 1], points[:, 0]))
+    return list(shapes[np.isfinite(shapely.length(shapes))])
+
+
+def _stop_at_barriers(
+    pieces: Sequence[Piece], blocked: Mapping[str, str], xy: dict[str, Position], dropped: list[Dropped]
+) -> list[Piece]:
+    """Ways end just short of a barrier, so that places before it are reached. Crossings go altogether."""
+    ends = [
+        (piece, node) for piece in pieces for node in (piece.nodes[0], piece.nodes[-1]) if node in blocked
+    ]
+    degrees = Counter(node for _, node in ends)
+    crossed = {node for piece, node in ends if piece.kind == "crossing"}
+    kept, cuts = [], set()
+    for piece in pieces:
+        # An outline passes a door in the wall beside it, and a sidewalk the kerb of a crossing that leaves it.
+        stopped = [
+            end
+            for end in (0, -1)
+            if degrees[node := piece.nodes[end]] > 1
+            and piece.kind != "square"
+            and not (piece.kind == "sidewalk" and node in crossed and blocked[node] == rules.HIGH_KERB)
+        ]
+        cuts.update(piece.nodes[end] for end in stopped)
+        if stopped and (piece.kind == "crossing" or piece.length_m < 2 * STOP_SHORT_M * len(stopped)):
+            dropped.append(Dropped(blocked[piece.nodes[stopped[0]]], np.array(piece.points)))
+            continue
+        for end in stopped:
+            _shorten(piece, end, xy)
+        kept.append(piece)
+    dropped.extend(Dropped(blocked[node], np.array([xy[node]])) for node in sorted(cuts))
+    return kept
+
+
+def _shorten(piece: Piece, end: int, xy: dict[str, Position]) -> None:
+    """End the piece early, at a node of its own that is named after the barrier and the piece."""
+    step = 1 if end else -1
+    points, nodes = np.array(piece.points[::step]), list(piece.nodes[::step])
+    along = distances_along(points)
+    stop_m = along[-1] - STOP_SHORT_M
+    x, y = (float(np.interp(stop_m, along, axis)) for axis in points.T)
+    node = f"{nodes[-1]}@{piece.id}"
+    xy[node] = x, y
+    piece.points = [*map(tuple, points[along < stop_m].tolist()), (x, y)][::step]
+    piece.nodes = [nodes[0], node][::step]
+
+
+def _segment(piece: Piece) -> Segment:
+    tags = piece.way.tags
+    direction = 0 if piece.kind == "square" else rules.direction(tags)
+    nodes, points = (piece.nodes[::-1], piece.points[::-1]) if direction < 0 else (piece.nodes, piece.points)
+    as_crossing = {**tags, "footway": "crossing"} if piece.kind == "crossing" else tags
+    return Segment(
+        id=piece.id,
+        from_node=nodes[0],
+        to_node=nodes[-1],
+        length_m=round(piece.length_m, 3),
+        width_m=round(rules.width_m(as_crossing), 2),
+        kind=piece.kind,
+        oneway=direction != 0,
+        osm_way=piece.way.osm_way,
+        name=tags.get("name", ""),
+        signal=piece.signal,
+        line=np.array(points) if len(points) > 2 else None,
+    )
+
+
+def _with_attractions(
+    segments: list[Segment], pieces: Sequence[Piece], survey: Survey, frame: MapFrame
+) -> list[Segment]:
+    if not survey.attractions:
+        return segments
+    lon, lat, worths = np.array(survey.attractions).T
+    places = frame.to_xy(lat, lon)
+    visible = np.isfinite(places).all(axis=1)
+    middles = np.array([np.add(piece.points[0], piece.points[-1]) / 2 for piece in pieces])
+    found = attractions_near(middles, places[visible], worths[visible]).round(1).tolist()
+    return [replace(s, attractions=worth) if worth else s for s, worth in zip(segments, found, strict=True)]
+
+
+def _notes(survey: Survey, usable: Sequence[Way]) -> list[str]:
+    notes = []
+    measured = sum(rules.tagged_width_m(way.tags) is not None for way in usable)
+    if measured < len(usable):
+        notes.append(
+            f"Widths: {measured:,} of {len(usable):,} ways have one; the rest got their kind's default"
+        )
+    if ignored := Counter(tag for way in usable for tag in rules.unreadable(way.tags)):
+        examples = ", ".join(quoted(tag) for tag, _ in ignored.most_common(3))
+        notes.append(f"Unreadable tags, which were ignored: {ignored.total():,}, such as {examples}")
+    outlines = [Way("", ring, area.tags) for area in survey.areas for ring in (*area.outer, *area.inner)]
+    walkways = (way for way in (*survey.ways, *outlines) if rules.is_walkway(way.tags))
+    if clipped := sum(any(node not in survey.points for node in way.nodes) for way in walkways):
+        notes.append(f"Walkways clipped by the edge of the extract, and kept as far as it goes: {clipped:,}")
+    return notes

@@ -1,0 +1,110 @@
+"""Cutting ways into the pieces that become segments."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from sidewalk_robust_planner.network.importing import rules
+from sidewalk_robust_planner.network.importing.survey import Tags, Way
+from sidewalk_robust_planner.network.joining import Position
+from sidewalk_robust_planner.network.mending import unique_id
+
+LONGEST_CROSSING_M = 35.0
+
+
+@dataclass(slots=True)
+class Piece:
+    """A stretch of a way between two junctions, barriers or ends."""
+
+    id: str
+    way: Way
+    nodes: Sequence[str]
+    points: list[Position]
+    kind: str
+    signal: str = ""
+
+    @property
+    def length_m(self) -> float:
+        return sum(map(math.dist, self.points, self.points[1:]))
+
+
+def junctions(ways: Iterable[Way]) -> set[str]:
+    """The nodes that ways pass more than once between them."""
+    return {node for node, visits in Counter(n for way in ways for n in way.nodes).items() if visits > 1}
+
+
+def cut(
+    ways: Iterable[Way],
+    stops: Collection[str],
+    node_tags: Mapping[str, Tags],
+    xy: Mapping[str, Position],
+    *,
+    labels_are_ids: bool,
+) -> list[Piece]:
+    """The ways cut at `stops`. An id names the way and the two ends, whatever else the map holds."""
+    pieces = []
+    for way in ways:
+        kind = rules.kind(way.tags)
+        for nodes in _stretches(way.nodes, stops, node_tags, xy):
+            whole = labels_are_ids and len(nodes) == len(way.nodes) and kind != "square"
+            name = way.label if whole else f"{way.label}:{nodes[0]}-{nodes[-1]}"
+            piece = Piece(name, way, nodes, [xy[node] for node in nodes], kind)
+            if kind in ("footway", "path") and _crosses_a_road(piece, node_tags):
+                piece.kind = "crossing"
+            pieces.append(piece)
+    _drop_false_crossings(pieces, node_tags)
+    taken, counts = {piece.id for piece in pieces}, Counter[str]()
+    repeats = Counter(piece.id for piece in pieces)
+    for piece in pieces:
+        if repeats[piece.id] > 1:
+            piece.id = unique_id(piece.id, taken, counts)
+    return pieces
+
+
+def _stretches(
+    nodes: Sequence[str], stops: Collection[str], node_tags: Mapping[str, Tags], xy: Mapping[str, Position]
+) -> Iterator[Sequence[str]]:
+    places = [0]
+    light = None
+    for place, node in enumerate(nodes[1:], 1):
+        if node in node_tags and rules.has_signal(node_tags[node]):
+            # A segment has one wait, so two lights a block apart need a segment each.
+            far = light is not None and math.dist(xy[nodes[light]], xy[node]) > LONGEST_CROSSING_M
+            if far and light is not None and places[-1] <= light < place - 1:
+                places.append(light + 1)
+            light = place
+        if node in stops or place == len(nodes) - 1:
+            places.append(place)
+    for start, stop in pairwise(places):
+        if nodes[start] == nodes[stop]:
+            yield nodes[start : (start + stop) // 2 + 1]
+            start = (start + stop) // 2
+        yield nodes[start : stop + 1]
+
+
+def _is_crossing_node(node: str, node_tags: Mapping[str, Tags]) -> bool:
+    tags = node_tags.get(node, {})
+    return tags.get("highway") == "crossing" or "crossing" in tags or rules.has_signal(tags)
+
+
+def _crosses_a_road(piece: Piece, node_tags: Mapping[str, Tags]) -> bool:
+    """Many crossings are drawn as plain footways, with only the node on the road tagged."""
+    return any(_is_crossing_node(n, node_tags) for n in piece.nodes) and piece.length_m <= LONGEST_CROSSING_M
+
+
+def _drop_false_crossings(pieces: list[Piece], node_tags: Mapping[str, Tags]) -> None:
+    """A footway that only touches the node of a crossing that is tagged as one is not itself a crossing."""
+    claimed = {
+        n for p in pieces if p.kind == "crossing" == rules.kind(p.way.tags) for n in p.nodes[1:-1] or ()
+    }
+    ends = Counter(
+        n for p in pieces if p.kind == "crossing" == rules.kind(p.way.tags) for n in (p.nodes[0], p.nodes[-1])
+    )
+    claimed.update(node for node, count in ends.items() if count > 1)
+    for piece in pieces:
+        if piece.kind == "crossing" and all(
+            n in claimed or not _is_crossing_node(n, node_tags) for n in piece.nodes
+        ):
+            piece.kind = rules.kind(piece.way.tags)

@@ -1,0 +1,117 @@
+"""What an import kept, what it dropped and why, and how connected the result is."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.network.connectivity import Gap, component_of
+from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.network.legs import distances_along
+
+_MOST_REASONS, _MOST_GAPS = 20, 5
+
+
+class Dropped(NamedTuple):
+    """A map-frame line that is not in the network, or a single point that the robot cannot pass."""
+
+    reason: str
+    line: Floats
+    tagged_sidewalks: int = 0
+    """On how many sides this road has a sidewalk that is only a tag."""
+
+    @property
+    def length_m(self) -> float:
+        return float(distances_along(self.line)[-1])
+
+
+@dataclass(frozen=True)
+class Imported:
+    """A network, and what was left out of it."""
+
+    network: Network
+    dropped: list[Dropped] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    keep_out: list[Any] = field(default_factory=list)
+    """Shapely polygons in the map frame."""
+
+
+def describe(imported: Imported, gaps: list[Gap]) -> str:
+    """The report that `import` prints."""
+    network = imported.network
+    lines = [f"Kept {len(network.segments):,} segments, {km(network.length_m.sum())}"]
+    lines += _table((segment.kind, segment.length_m) for segment in network.segments)
+    if ways := [(one.reason, one.length_m) for one in imported.dropped if len(one.line) > 1]:
+        lines += [f"Dropped {len(ways):,} lines, {km(sum(length_m for _, length_m in ways))}", *_table(ways)]
+    if barriers := Counter(one.reason for one in imported.dropped if len(one.line) == 1):
+        lines.append(f"Cut at {barriers.total():,} nodes that the robot cannot pass")
+        lines += [f"  {_cell(reason)}{count:>7,}" for reason, count in barriers.most_common(_MOST_REASONS)]
+    lines += _connection(network, gaps)
+    if signals := {segment.signal for segment in network.segments} - {""}:
+        lines.append(f"Signalled crossings: {len(signals):,}")
+    lines += [*filter(None, [tagged_sidewalks(imported.dropped)]), *imported.notes]
+    if network.datum is not None:
+        lines.append(f"Datum {network.datum.lat},{network.datum.lon}; time zone {network.timezone}")
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+
+
+def nothing_left(name: object, dropped: list[Dropped]) -> InputError:
+    """The error for a map that gives no network."""
+    reasons = Counter(one.reason[:36] for one in dropped).most_common(4)
+    why = f" (dropped: {', '.join(f'{count:,} {reason}' for reason, count in reasons)})" if reasons else ""
+    advice = tagged_sidewalks(dropped) or "Check the area, any --bbox, and the robot's limits."
+    return InputError(f"{name}: has no sidewalks that the robot can use{why}. {advice}")
+
+
+def tagged_sidewalks(dropped: Iterable[Dropped]) -> str:
+    """A sentence on the sidewalks that the map has only as tags, if it has any."""
+    roads = [(road.length_m, road.tagged_sidewalks) for road in dropped if road.tagged_sidewalks]
+    if not roads:
+        return ""
+    return (
+        f"{km(sum(m for m, _ in roads))} of road has its sidewalks only as tags"
+        f" ({km(sum(m * sides for m, sides in roads))} of sidewalk). They are left out, since the robot would"
+        " drive on the centre line: draw them as ways of their own."
+    )
+
+
+def km(length_m: float) -> str:
+    """A length for the report."""
+    return f"{length_m / 1000:,.2f} km"
+
+
+def _cell(text: str) -> str:
+    return f"{text[:36]:<36}"
+
+
+def _table(lengths_m: Iterable[tuple[str, float]]) -> list[str]:
+    groups: dict[str, list[float]] = defaultdict(list)
+    for name, length_m in lengths_m:
+        groups[name].append(length_m)
+    rows = sorted(groups.items(), key=lambda row: -sum(row[1]))
+    if len(rows) > _MOST_REASONS:
+        rows[_MOST_REASONS - 1 :] = [("other", [m for _, group in rows[_MOST_REASONS - 1 :] for m in group])]
+    return [f"  {_cell(name)}{len(group):>7,}{km(sum(group)):>12}" for name, group in rows]
+
+
+def _connection(network: Network, gaps: list[Gap]) -> Iterator[str]:
+    parts = component_of(network)
+    if not parts.any():
+        yield "Connected: all of it"
+        return
+    lengths_m = np.bincount(parts, network.length_m)
+    share = lengths_m[0] / max(lengths_m.sum(), 1e-9)
+    yield (
+        f"Connected: the main part has {np.count_nonzero(parts == 0):,} segments, {share:.0%} of the length;"
+        f" the other {km(lengths_m[1:].sum())} is in islands ({parts.max():,})"
+    )
+    for gap in gaps[:_MOST_GAPS]:
+        lat, lon = network.frame.to_lat_lon(gap.point)
+        yield (
+            f"  a gap of {gap.length_m:.1f} m at {lat:.6f},{lon:.6f} (node {network.node_ids[gap.node]})"
+            f" cuts off {km(gap.joins_m)}"
+        )
