@@ -59,7 +59,7 @@ class Pool:
 
 
 def read_pool(path: str | Path) -> Pool:
-    """The pool of a world file. Gazebo drops the rest of a request at a name it lacks, so nothing is guessed."""
+    """The pool of a world file. It must be exact: Gazebo drops the rest of a request at a name it lacks."""
     advice = "give the file that `sidewalk-planner export --format gazebo` wrote"
     try:
         world = ElementTree.fromstring(read_text(path)).find("world")

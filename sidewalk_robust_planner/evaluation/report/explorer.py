@@ -1,0 +1,83 @@
+"""The data behind the report's map: streets, and each pair's routes and arrival times."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_hex
+
+from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.drawing.base_map import RISK_COLOURS, risk_scale
+from sidewalk_robust_planner.drawing.schematic import schematic
+from sidewalk_robust_planner.evaluation.grids import FREE_FLOW, Family
+from sidewalk_robust_planner.evaluation.results import Evaluation
+from sidewalk_robust_planner.uncertainty.method import Method
+
+_BINS = 48
+
+
+def explorer_data(
+    evaluation: Evaluation, shown: dict[Family, Method], chosen: Method, risk: Floats
+) -> dict[str, Any]:
+    """What report.js draws. Pairs come in the order of the `chosen` method's gain over free-flow routing."""
+    network = evaluation.network if evaluation.network.xy is not None else schematic(evaluation.network)
+    assert network.xy is not None
+    scale = risk_scale(risk)
+    gain = evaluation.by_pair(FREE_FLOW, "worst_5") - evaluation.by_pair(chosen, "worst_5")
+    order = evaluation.scored[np.argsort(-gain, kind="stable")]
+    return {
+        "toScale": evaluation.network.xy is not None,
+        "riskColours": [to_hex(RISK_COLOURS(step)) for step in np.linspace(0, 1, 7)],
+        "highestDelay": scale.norm.vmax,
+        "segments": [
+            {
+                "label": f"{segment.name} ({segment.id})" if segment.name else segment.id,
+                "points": network.line(index).round(2).tolist(),
+                "delay": round(float(risk[index]) - 1, 3),
+                "colour": to_hex(colour),
+            }
+            for index, (segment, colour) in enumerate(
+                zip(network.segments, scale.to_rgba(risk - 1), strict=True)
+            )
+        ],
+        "methods": [
+            {"title": family.title, "text": str(method), "colour": family.colour}
+            for family, method in shown.items()
+        ],
+        "chosen": list(shown.values()).index(chosen),
+        "pairs": [_pair(evaluation, list(shown.values()), int(index), network.xy) for index in order],
+    }
+
+
+def _pair(evaluation: Evaluation, methods: list[Method], index: int, xy: Floats) -> dict[str, Any]:
+    pair, network = evaluation.pairs.kept[index], evaluation.network
+    times_s = evaluation.times_s(index)[[evaluation.methods.index(method) for method in methods]]
+    # The last bin also takes the rare very late trips, which would otherwise flatten the picture.
+    low_s = float(times_s.min())
+    high_s = max(float(np.quantile(times_s, 0.99, axis=1).max()), low_s + 1.0)
+    routes = []
+    for method, times in zip(methods, times_s, strict=True):
+        ((segments, folds),) = Counter(fold[index].segments for fold in evaluation.plans[method]).most_common(
+            1
+        )
+        routes.append(
+            {
+                "segments": segments,
+                "folds": folds,
+                "lengthM": round(float(network.length_m[list(segments)].sum())),
+                "counts": np.histogram(np.minimum(times, high_s), _BINS, (low_s, high_s))[0].tolist(),
+                "meanS": round(float(times.mean()), 1),
+                "lateS": round(float(np.quantile(times, 0.95)), 1),
+                "worstS": round(float(times.max()), 1),
+            }
+        )
+    return {
+        "from": network.node_ids[pair.start],
+        "to": network.node_ids[pair.goal],
+        "ends": xy[[pair.start, pair.goal]].round(2).tolist(),
+        "freeFlowS": round(pair.free_flow_s, 1),
+        "rows": times_s.shape[1],
+        "folds": evaluation.folds.count,
+        "rangeS": [low_s, high_s],
+        "routes": routes,
+    }
