@@ -1,1 +1,73 @@
-"""Exact robust routes and arrival times for sidewalk delivery robots."""
+"""Exact robust routes and arrival times for sidewalk delivery robots.
+
+The names here are the library's public surface. Every other module may change between releases.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sidewalk_robust_planner import crowd
+    from sidewalk_robust_planner.errors import Error, InputError, InputWarning, NoRoute
+    from sidewalk_robust_planner.network.frame import LatLon
+    from sidewalk_robust_planner.network.load import load_network
+    from sidewalk_robust_planner.observations.load import load_times
+    from sidewalk_robust_planner.routing.planner import Planner
+    from sidewalk_robust_planner.routing.route import Route
+    from sidewalk_robust_planner.uncertainty.archive import load_model
+    from sidewalk_robust_planner.uncertainty.fitting import fit
+    from sidewalk_robust_planner.uncertainty.methods import (
+        Budgeted,
+        Ellipsoidal,
+        FreeFlow,
+        MeanTime,
+        Svc,
+        Wasserstein,
+    )
+
+# Names load on first use, because every ROS client imports this package just to reach its messages.
+_HOMES = {
+    "errors": ("Error", "InputError", "InputWarning", "NoRoute"),
+    "network.frame": ("LatLon",),
+    "network.load": ("load_network",),
+    "observations.load": ("load_times",),
+    "routing.planner": ("Planner",),
+    "routing.route": ("Route",),
+    "uncertainty.archive": ("load_model",),
+    "uncertainty.fitting": ("fit",),
+    "uncertainty.methods": ("Budgeted", "Ellipsoidal", "FreeFlow", "MeanTime", "Svc", "Wasserstein"),
+}
+__all__ = [
+    "Budgeted",
+    "Ellipsoidal",
+    "Error",
+    "FreeFlow",
+    "InputError",
+    "InputWarning",
+    "LatLon",
+    "MeanTime",
+    "NoRoute",
+    "Planner",
+    "Route",
+    "Svc",
+    "Wasserstein",
+    "crowd",
+    "fit",
+    "load_model",
+    "load_network",
+    "load_times",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "crowd":
+        return importlib.import_module(f"{__name__}.crowd")
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -21,7 +21,7 @@ def kernel(**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
     """`numba.njit`, cached on disk and free of the GIL. A kernel calls only kernels of its own folder."""
     if function is None:
-        return lambda decorated: kernel(**options)(decorated)
+        return lambda decorated: kernel(decorated, **options)
     with cache_for(function):
         return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
 
@@ -47,4 +47,6 @@ def cache_for(function: Callable[..., Any]) -> Iterator[None]:
 @functools.cache
 def _digest(folder: Path) -> str:
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if b"@kernel" in source)).hexdigest()[:16]
+    return hashlib.sha256(
+        b"".join(source for source in sources if b".compiled import" in source)
+    ).hexdigest()[:16]

@@ -1,7 +1,9 @@
 """The complete table of times that every method reads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+
+import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
 
@@ -15,6 +17,7 @@ class Scenarios:
 
     seconds: Floats
     free_flow_s: Floats
+    _thinned: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def mean_s(self) -> Floats:
@@ -27,3 +30,13 @@ class Scenarios:
     @cached_property
     def highest_s(self) -> Floats:
         return self.seconds.max(axis=1)
+
+    def evenly_spaced(self, count: int | None) -> Floats:
+        """`seconds` with at most `count` scenarios, spread from the first to the last."""
+        rows = self.seconds.shape[1]
+        if count is None or count >= rows:
+            return self.seconds
+        if count not in self._thinned:
+            chosen = np.linspace(0, rows - 1, count).round().astype(int)
+            self._thinned[count] = self.seconds.take(chosen, axis=1)
+        return self._thinned[count]
