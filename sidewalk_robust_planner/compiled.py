@@ -47,6 +47,5 @@ def cache_for(function: Callable[..., Any]) -> Iterator[None]:
 @functools.cache
 def _digest(folder: Path) -> str:
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(
-        b"".join(source for source in sources if b".compiled import" in source)
-    ).hexdigest()[:16]
+    kernels = (source for source in sources if b"@kernel" in source or b".compiled import" in source)
+    return hashlib.sha256(b"".join(kernels)).hexdigest()[:16]

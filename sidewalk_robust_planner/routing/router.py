@@ -70,7 +70,7 @@ class Router:
     def route(self, start: End, goal: End, query: Query) -> Route:
         """The best route, or at the time limit the best so far with a true bound."""
         method, fitted, adjustment = self._prepare(query)
-        solver = solver_named(query.solver, method, fitted)
+        solver = solver_named(query.solver, method, fitted, self.model.scenarios)
         limit_s = DEFAULT_TIME_LIMIT_S if query.time_limit_s is None else query.time_limit_s
         deadline_s = clock_s() + limit_s
         searched = None if isinstance(method, FreeFlow) else adjustment

@@ -12,12 +12,13 @@ from sidewalk_robust_planner.routing.calls import Objective, value_of
 from sidewalk_robust_planner.routing.search import search
 from sidewalk_robust_planner.uncertainty.method import Method, UncertaintySet
 from sidewalk_robust_planner.uncertainty.oracle import Packed, pack
+from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
 
 Solver = Callable[[Arcs, float], tuple[Ints, float, float]]
 """From arcs and a deadline to a path, its value and a lower bound."""
 
 
-def solver_named(name: str, method: Method, fitted: UncertaintySet) -> Solver:
+def solver_named(name: str, method: Method, fitted: UncertaintySet, scenarios: Scenarios) -> Solver:
     """A solver with everything compiled, so that a time limit pays only for solving."""
     _compile_search()
     packed, addresses = fitted.oracle.packed, fitted.oracle.addresses()
@@ -25,11 +26,18 @@ def solver_named(name: str, method: Method, fitted: UncertaintySet) -> Solver:
     def searched(arcs: Arcs, deadline_s: float) -> tuple[Ints, float, float]:
         return search(packed, addresses, fitted.centre_s, *arcs[:5], deadline_s)
 
-    if name == "reference":
-        from sidewalk_robust_planner.routing.reference import solve
+    if name == "search":
+        return searched
 
-        return functools.partial(solve, method, fitted, searched)
-    return searched
+    from sidewalk_robust_planner.routing.reference import Reference
+
+    def referred(arcs: Arcs, deadline_s: float) -> tuple[Ints, float, float]:
+        # One Dijkstra search says whether there is a route, and answers if the solver runs out of time.
+        first = searched(arcs, 0.0)
+        solved = Reference(method, fitted, scenarios, arcs).solve(deadline_s) if len(first[0]) else None
+        return first if solved is None else (solved[0], solved[1], solved[1])
+
+    return referred
 
 
 def worst_case_s(fitted: UncertaintySet, columns: Ints, weights: Floats) -> float:

@@ -1,11 +1,10 @@
 """Every method by name, and the text that names one everywhere: `budgeted:gamma=2`."""
 
 import dataclasses
-import difflib
 import functools
-from collections.abc import Iterable
 
 from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.files.names import suggestion
 from sidewalk_robust_planner.uncertainty.baselines import FreeFlow, MeanTime
 from sidewalk_robust_planner.uncertainty.budgeted import Budgeted
 from sidewalk_robust_planner.uncertainty.ellipsoidal import Ellipsoidal
@@ -46,7 +45,7 @@ def _parse(text: str) -> Method:
     name, _, listed = (part.strip() for part in text.lower().partition(":"))
     kind = METHODS.get(name.replace("-", "_"))
     if kind is None:
-        raise InputError(f'there is no method "{name}"{_hint(name, METHODS)}')
+        raise InputError(f'there is no method "{name}"{suggestion(name, METHODS)}')
     known = [field.name for field in dataclasses.fields(kind)]
     parameters: dict[str, object] = {}
     for item in filter(str.strip, listed.split(",")):
@@ -56,7 +55,7 @@ def _parse(text: str) -> Method:
                 f'method "{text}": write each parameter once, as name=value, with a decimal point'
             )
         if key not in known:
-            raise InputError(f'{kind.name} has no parameter "{key}"{_hint(key, known)}')
+            raise InputError(f'{kind.name} has no parameter "{key}"{suggestion(key, known)}')
         parameters[key] = None if (key, value) == ("samples", "none") else _number_or_word(value)
     return kind(**parameters)
 
@@ -66,9 +65,3 @@ def _number_or_word(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
-
-
-def _hint(found: str, choices: Iterable[str]) -> str:
-    names = list(choices)
-    near = difflib.get_close_matches(found, names, n=1)
-    return f': did you mean "{near[0]}"?' if near else f": choose from {', '.join(names)}" if names else ""
