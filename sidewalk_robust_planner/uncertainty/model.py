@@ -4,6 +4,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import tzinfo
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,10 @@ from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.errors import InputError, InputWarning, MethodNotFitted
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
-from sidewalk_robust_planner.observations.completion_similar import Traits, borrowed_times, most_similar
+from sidewalk_robust_planner.observations.completion.evidence import WEEK_HOURS
+from sidewalk_robust_planner.observations.completion.similar import Traits, borrowed_times, most_similar
+from sidewalk_robust_planner.observations.completion.week import Week
+from sidewalk_robust_planner.uncertainty.fading import Fading
 from sidewalk_robust_planner.uncertainty.method import Method, UncertaintySet
 from sidewalk_robust_planner.uncertainty.methods import DEFAULT_METHOD, parse_method
 from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
@@ -41,6 +45,12 @@ class Model:
 
     segment_ids: tuple[str, ...]
     scenarios: Scenarios
+    scenario_hours: Ints
+    """The hour of the week that each scenario stands for."""
+    week: Week | None = None
+    fading: Fading
+    zone: tzinfo
+    """Whose clock the hours are on: the network's."""
     traits: Traits
     robot: Robot
     methods: tuple[Method, ...] = ()
@@ -57,7 +67,15 @@ class Model:
         robot = robot or Robot()
         traits = Traits.of(network, robot)
         scenarios = Scenarios(seconds=traits.free_flow_s[:, None].copy(), free_flow_s=traits.free_flow_s)
-        return cls(segment_ids=network.segment_ids, scenarios=scenarios, traits=traits, robot=robot)
+        return cls(
+            segment_ids=network.segment_ids,
+            scenarios=scenarios,
+            scenario_hours=np.array([WEEK_HOURS]),
+            fading=Fading.assumed(traits),
+            zone=network.zone,
+            traits=traits,
+            robot=robot,
+        )
 
     @cached_property
     def risk(self) -> Floats:
@@ -97,23 +115,42 @@ class Model:
         """This model with exactly the network's segments, in its order."""
         traits = Traits.of(network, self.robot)
         source = self._source_of(network)
-        new = np.flatnonzero(source < 0)
-        if np.array_equal(source, np.arange(len(self.segment_ids))):
-            if np.allclose(traits.free_flow_s, self.scenarios.free_flow_s, rtol=1e-9, atol=0):
-                return self
-            seconds = self.scenarios.seconds
+        if not np.array_equal(source, np.arange(len(self.segment_ids))):
+            model = self._rearranged(network, traits, source)
+        elif not np.allclose(traits.free_flow_s, self.scenarios.free_flow_s, rtol=1e-9, atol=0):
+            scenarios = Scenarios(seconds=self.scenarios.seconds, free_flow_s=traits.free_flow_s)
+            model = replace(self, scenarios=scenarios, traits=traits, zone=network.zone)
+        elif self.zone != network.zone:
+            return replace(self, zone=network.zone).with_sets(self._sets.copy())
         else:
-            seconds = self.scenarios.seconds[source]
-        if len(new):
-            lenders = most_similar(traits, new, self.traits, np.arange(len(self.segment_ids)))
-            rng = np.random.default_rng(0)
-            for segment, alike in zip(new, lenders, strict=True):
-                seconds[segment] = borrowed_times(
-                    traits.free_flow_s[segment], alike, self.scenarios.seconds, self.traits.free_flow_s, rng
-                )
-        scenarios = Scenarios(seconds=seconds, free_flow_s=traits.free_flow_s)
-        model = replace(self, segment_ids=network.segment_ids, scenarios=scenarios, traits=traits)
-        return model.with_sets({m: m.carry(self.fitted(m), source, scenarios) for m in self.methods})
+            return self
+        return model.with_sets({m: m.carry(self.fitted(m), source, model.scenarios) for m in self.methods})
+
+    def _rearranged(self, network: Network, traits: Traits, source: Ints) -> "Model":
+        seconds, lasting = self.scenarios.seconds[source], self.fading.lasting[source]
+        new = np.flatnonzero(source < 0)
+        lenders = most_similar(traits, new, self.traits, np.arange(len(self.segment_ids)))
+        rng = np.random.default_rng(0)
+        for segment, alike in zip(new, lenders, strict=True):
+            seconds[segment] = borrowed_times(
+                traits.free_flow_s[segment], alike, self.scenarios.seconds, self.traits.free_flow_s, rng
+            )
+            lasting[segment] = self.fading.lasting[alike if len(alike) else slice(None)].mean()
+        week = None
+        if self.week is not None:
+            week = Week(
+                mean=self.week.mean.take(source, axis=1), spread=self.week.spread.take(source, axis=1)
+            )
+            week.borrow(new, self.week, lenders)
+        return replace(
+            self,
+            segment_ids=network.segment_ids,
+            scenarios=Scenarios(seconds=seconds, free_flow_s=traits.free_flow_s),
+            week=week,
+            fading=replace(self.fading, lasting=lasting),
+            zone=network.zone,
+            traits=traits,
+        )
 
     def _source_of(self, network: Network) -> Ints:
         """Each of the network's segments' place in this model, or -1 if it is new or was resized."""

@@ -1,0 +1,1 @@
+"""Turning any observations into a complete table of scenarios. docs/learning.md gives the method."""
