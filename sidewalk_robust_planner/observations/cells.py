@@ -97,6 +97,12 @@ class Cells:
         distance_m, place = self._tree.query(xy)
         return float(distance_m) - self.network.segments[self._segment[place]].width_m / 2
 
+    def _reverses(self, arc: int, before: int) -> bool:
+        """Whether an arc leads straight back: on the same segment, or on its twin for the other direction."""
+        back = (self.network.tails if arc & 1 else self.network.heads)[arc >> 1]
+        origin = (self.network.heads if before & 1 else self.network.tails)[before >> 1]
+        return back == origin and abs(self.length_m[arc >> 1] - self.length_m[before >> 1]) < 0.01
+
     def _reach(self, cell: int, within_m: int) -> Reach:
         found: dict[int, tuple[float, tuple[int, ...]]] = {}
         # Each entry is an arc, the distance from the cell to that arc's start, and the arcs entered.
@@ -118,7 +124,7 @@ class Cells:
                 found.setdefault(2 * place + backward, (distance_m, entered))
             if start_m + length_m <= within_m:
                 node = int((self.network.tails if backward else self.network.heads)[segment])
-                onward = (other for other in self._leaving[node] if other != arc ^ 1)
+                onward = (other for other in self._leaving[node] if not self._reverses(other, arc))
                 pending += [(other, start_m + length_m, (*entered, other)) for other in onward]
         distances_m = np.array([distance_m for distance_m, _ in found.values()])
         return Reach(np.array(list(found)), distances_m, {cell: arcs for cell, (_, arcs) in found.items()})

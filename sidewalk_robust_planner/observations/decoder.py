@@ -15,12 +15,13 @@ from sidewalk_robust_planner.observations.cells import CELL_M, Cells
 from sidewalk_robust_planner.observations.pose_noise import PoseNoise
 
 _DRIFT_S = 30.0
-_LEAST_JITTER_M, _LEAST_DRIFT_M = 0.5, 1.5
+_LEAST_JITTER_M = 0.5
 _RESTART = 12.0
 """To go where no drive leads: a turn-back, or a way that the map lacks."""
 _LEAVE_PLAN = 4.0
-_BEAM, _BEAM_WIDTH = 16.0, 120
-_DECISIVE, _DOUBTFUL = 8.0, 2.0
+_CREEP_PER_M, _CREEP_MPS = 1.0, 0.4
+_BEAM, _BEAM_WIDTH = 18.0, 150
+_DECISIVE, _DOUBTFUL = 11.0, 2.0
 _LONGEST_UNDECIDED = 120
 
 
@@ -34,12 +35,22 @@ class Match(NamedTuple):
     sure: bool
 
 
-class _Step(NamedTuple):
-    at_s: float
+class _Hypotheses(NamedTuple):
+    """Parallel arrays. `parents` are places in the step before."""
+
     cells: Ints
     parents: Ints
-    restarted: Bools
+    restarted: Ints
+    cost: Floats
+    speed_mps: Floats
+    drift: Floats
+
+
+class _Step(NamedTuple):
+    at_s: float
     reach_m: int
+    best: _Hypotheses
+    """The cheapest way to each likely cell, cheapest first."""
 
 
 class Decoder:
@@ -53,102 +64,133 @@ class Decoder:
 
     def reset(self) -> None:
         """Forget where the robot was."""
-        # The first step is decided already. Hypotheses are the last step's cells, best first.
         self._steps: list[_Step] = []
-        self._cost, self._speed_mps, self._drift = np.zeros(1), np.ones(1), np.zeros((1, 2))
+        self._given = 0
+        """1 if the first step has been given out, and is kept only as the parent of the second."""
         self._drift_m2 = math.inf
 
     def add(self, at_s: float, xy: Floats, jitter_m: float) -> bool:
-        """Extend every hypothesis. False if the position is far from all segments."""
-        elapsed_s = at_s - self._steps[-1].at_s if self._steps else math.inf
-        decay, gain, variance_m2 = self._filter(elapsed_s, jitter_m)
-        fresh = self._cells.near(xy - decay * self._drift[0], 1.5 + 3 * math.sqrt(variance_m2))
-        if not self._steps:
-            if not len(fresh):
-                return False
-            self._steps.append(_Step(at_s, fresh[:1], np.zeros(1, dtype=int), np.ones(1, dtype=bool), 0))
-            self._cost[:] = -_RESTART
-        reach_m = math.ceil(self._noise.top_speed_mps * elapsed_s) + 1 if elapsed_s < math.inf else 0
-        cells, parents, speed_mps, move_cost = self._moves(fresh, reach_m, elapsed_s)
-
-        expected = decay * self._drift[parents]
-        surprise = xy - self._cells.xy(cells) - expected
-        # Student's t with 8 degrees of freedom, so that one wild position cannot overrule the rest.
-        cost = self._cost[parents] + move_cost + 5 * np.log1p((surprise**2).sum(axis=1) / (8 * variance_m2))
-        order = np.argsort(cost, kind="stable")
-        kept = order[np.sort(np.unique(cells[order], return_index=True)[1])][:_BEAM_WIDTH]
-        kept = kept[cost[kept] < cost[kept[0]] + _BEAM]
-
-        self._cost, self._speed_mps = cost[kept] - cost[kept[0]], speed_mps[kept]
-        self._drift = expected[kept] + gain * surprise[kept]
-        self._steps.append(_Step(at_s, cells[kept], parents[kept], kept >= len(cells) - len(fresh), reach_m))
-        # Drift along the sidewalk cannot be told from a change of speed, so only the part across is learned from.
-        self._noise.see_match(self._cells.across_m(cells[kept[0]], self._drift[0]), float(self._speed_mps[0]))
+        """Extend every hypothesis. False if there is none, because the position is far from all segments."""
+        settled_m2 = self._noise.allowed_drift_m**2
+        jitter_m2 = max(jitter_m, _LEAST_JITTER_M) ** 2
+        found, reach_m = self._restarts(xy, settled_m2, jitter_m2), 0
+        if self._steps:
+            elapsed_s = at_s - self._steps[-1].at_s
+            reach_m = math.ceil(self._noise.top_speed_mps * elapsed_s) + 1
+            onward = self._onward(xy, elapsed_s, reach_m, settled_m2, jitter_m2)
+            found = _Hypotheses(*map(np.concatenate, zip(onward, found, strict=True)))
+        elif len(found.cells):
+            self._drift_m2 = settled_m2 * jitter_m2 / (settled_m2 + jitter_m2)
+        else:
+            return False
+        order = np.argsort(found.cost, kind="stable")
+        kept = order[np.sort(np.unique(found.cells[order], return_index=True)[1])][:_BEAM_WIDTH]
+        kept = kept[found.cost[kept] < found.cost[kept[0]] + _BEAM]
+        best = _Hypotheses(*(values[kept] for values in found))
+        best.cost[:] -= best.cost[0]
+        self._steps.append(_Step(at_s, reach_m, best))
+        # Drift along the sidewalk looks like a change of speed, so only the part across is learned from.
+        self._noise.see_match(self._cells.across_m(best.cells[0], best.drift[0]), float(best.speed_mps[0]))
         return True
 
     def decided(self, *, everything: bool = False) -> list[Match]:
         """The matches that all likely hypotheses share, or with `everything` the best one's."""
-        if len(self._steps) < 2:
+        # A turn-back needs a few steps to show that it is worth its cost.
+        waiting = 0 if everything else 3 if self._noise.precise else 10
+        if len(self._steps) <= self._given + waiting:
             return []
-        ancestors = [np.arange(len(self._cost))]
+        cost = self._steps[-1].best.cost
+        ancestors = [np.arange(len(cost))]
         for step in self._steps[:0:-1]:
-            ancestors.append(step.parents[ancestors[-1]])
+            ancestors.append(step.best.parents[ancestors[-1]])
         ancestors.reverse()
         arcs = self._cells.arc(
-            np.array([step.cells[at] for step, at in zip(self._steps, ancestors, strict=True)])
+            np.array([s.best.cells[at] for s, at in zip(self._steps, ancestors, strict=True)])
         )
         agreeing = arcs == arcs[:, :1]
-        shared = np.flatnonzero(agreeing[:, self._cost < _DECISIVE].all(axis=1)).max(initial=0)
-        last = len(arcs) - 1 if everything else max(int(shared), len(arcs) - _LONGEST_UNDECIDED)
-        if last < 1:
+        shared = int(np.flatnonzero(agreeing[:, cost < _DECISIVE].all(axis=1)).max(initial=-1))
+        last = len(arcs) - 1 - waiting
+        if not everything:
+            last = min(last, max(shared, len(arcs) - _LONGEST_UNDECIDED))
+        if last < self._given:
             return []
-        rivals = arcs[:, self._cost < _DOUBTFUL] >> 1
-        sure = np.isin(rivals, arcs[:, 0] >> 1).all(axis=1)
+        sure = np.ones(len(arcs), dtype=bool)
+        if last > shared:
+            sure[shared + 1 :] = np.isin(arcs[shared + 1 :, cost < _DOUBTFUL] >> 1, arcs[:, 0] >> 1).all(
+                axis=1
+            )
         matches = [
-            self._match(index, ancestors[index][0], sure[index] or index <= shared)
-            for index in range(1, last + 1)
+            self._match(index, ancestors[index][0], sure[index]) for index in range(self._given, last + 1)
         ]
-        self._cost[~agreeing[last]] = np.inf
+        cost[~agreeing[last]] = np.inf
         del self._steps[:last]
+        self._given = 1
         return matches
 
     def _match(self, index: int, hypothesis: int, sure: bool) -> Match:
-        step = self._steps[index]
-        cell = int(step.cells[hypothesis])
-        if step.restarted[hypothesis]:
-            return Match(step.at_s, cell, None, sure)
-        before = int(self._steps[index - 1].cells[step.parents[hypothesis]])
-        return Match(step.at_s, cell, self._cells.reach(before, step.reach_m).entered[cell], sure)
+        at_s, reach_m, best = self._steps[index]
+        cell = int(best.cells[hypothesis])
+        if index == 0:
+            return Match(at_s, cell, None, sure)
+        before = self._steps[index - 1].best.cells[best.parents[hypothesis]]
+        if best.restarted[hypothesis]:
+            # On the same arc it only corrects the place, and the poses show whether the robot went back.
+            return Match(
+                at_s,
+                cell,
+                () if self._cells.arc(before) == self._cells.arc(best.cells[hypothesis]) else None,
+                sure,
+            )
+        return Match(at_s, cell, self._cells.reach(int(before), reach_m).entered[cell], sure)
 
-    def _filter(self, elapsed_s: float, jitter_m: float) -> tuple[float, float, float]:
-        """The drift's decay, the Kalman gain and the variance of a surprise. All hypotheses share them."""
-        decay = math.exp(-elapsed_s / _DRIFT_S)
-        settled_m2 = max(self._noise.drift_m, _LEAST_DRIFT_M) ** 2
-        prior_m2 = decay**2 * min(self._drift_m2, settled_m2) + (1 - decay**2) * settled_m2
-        variance_m2 = prior_m2 + max(jitter_m, _LEAST_JITTER_M) ** 2
-        gain = prior_m2 / variance_m2
-        self._drift_m2 = (1 - gain) * prior_m2
-        return decay, gain, variance_m2
-
-    def _moves(self, fresh: Ints, reach_m: int, elapsed_s: float) -> tuple[Ints, Ints, Floats, Floats]:
-        """Cell, parent, speed and cost of every drive onward, then of a restart from the best in `fresh`."""
-        current = self._steps[-1].cells
-        reaches = [self._cells.reach(cell, reach_m) for cell in current.tolist()] if reach_m else []
-        cells = np.concatenate([*(reach.cells for reach in reaches), fresh])
-        driven = len(cells) - len(fresh)
-        parents = np.zeros(len(cells), dtype=int)
-        parents[:driven] = np.repeat(np.arange(len(reaches)), [len(reach.cells) for reach in reaches] or 0)
-        change_mps = (
-            np.concatenate([*(reach.distance_m for reach in reaches), np.zeros(len(fresh))]) / elapsed_s
+    def _restarts(self, xy: Floats, settled_m2: float, jitter_m2: float) -> _Hypotheses:
+        """From the best hypothesis to any cell nearby, with the drift unknown again."""
+        variance_m2 = settled_m2 + jitter_m2
+        cells = self._cells.near(xy, 1.5 + 3 * math.sqrt(variance_m2))
+        surprise = xy - self._cells.xy(cells)
+        cost = _RESTART + _cost_of(surprise, variance_m2) + self._leaving_cost(self.planned.any(), cells)
+        ones = np.ones(len(cells), dtype=int)
+        return _Hypotheses(
+            cells, ones - 1, ones, cost, ones * _CREEP_MPS, surprise * settled_m2 / variance_m2
         )
-        change_mps[:driven] -= self._speed_mps[parents[:driven]]
-        # A steady speed is free, although whole cells make it seem to vary.
-        cost = np.maximum(np.abs(change_mps) * min(elapsed_s, 1) - CELL_M, 0)
-        cost[driven:] = _RESTART
 
-        # Leaving the plan costs once, however far the robot then goes, so enough evidence always overrules it.
-        was_planned = self.planned[self._cells.arc(current) >> 1][parents]
-        was_planned[driven:] = self.planned.any()
+    def _onward(
+        self, xy: Floats, elapsed_s: float, reach_m: int, settled_m2: float, jitter_m2: float
+    ) -> _Hypotheses:
+        """From each hypothesis to every cell that the robot could have driven to."""
+        last = self._steps[-1].best
+        reaches = [self._cells.reach(cell, reach_m) for cell in last.cells.tolist()]
+        cells = np.concatenate([reach.cells for reach in reaches])
+        distance_m = np.concatenate([reach.distance_m for reach in reaches])
+        parents = np.repeat(np.arange(len(reaches)), [len(reach.cells) for reach in reaches])
+        speed_mps = last.speed_mps[parents]
+        change_mps = distance_m / elapsed_s - speed_mps
+
+        # One step of the Kalman filter, whose variances all hypotheses share.
+        decay = math.exp(-elapsed_s / _DRIFT_S)
+        prior_m2 = decay**2 * self._drift_m2 + (1 - decay**2) * settled_m2
+        gain = prior_m2 / (prior_m2 + jitter_m2)
+        self._drift_m2 = (1 - gain) * prior_m2
+        expected = decay * last.drift[parents]
+        surprise = xy - self._cells.xy(cells) - expected
+
+        cost = last.cost[parents] + _cost_of(surprise, prior_m2 + jitter_m2)
+        # A steady speed is free, although whole cells make it seem to vary.
+        cost += np.maximum(np.abs(change_mps) * min(elapsed_s, 1) - CELL_M, 0)
+        if not self._noise.precise:
+            # Otherwise a standing robot would follow each forward swing of the drift, and never come back.
+            cost += _CREEP_PER_M * distance_m * (speed_mps < _CREEP_MPS)
+        cost += self._leaving_cost(self.planned[self._cells.arc(last.cells) >> 1][parents], cells)
+        return _Hypotheses(
+            cells, parents, 0 * parents, cost, speed_mps + 0.3 * change_mps, expected + gain * surprise
+        )
+
+    def _leaving_cost(self, was_planned: np.bool_ | Bools, cells: Ints) -> Floats:
+        """Leaving the plan costs once, however far the robot goes, so enough evidence always overrules it."""
         leaves = was_planned & ~self.planned[self._cells.arc(cells) >> 1]
-        cost += leaves * (_LEAVE_PLAN / 4 if self._noise.precise else _LEAVE_PLAN)
-        return cells, parents, self._speed_mps[parents] + 0.3 * change_mps, cost
+        return leaves * (_LEAVE_PLAN / 4 if self._noise.precise else _LEAVE_PLAN)
+
+
+def _cost_of(surprise: Floats, variance_m2: float) -> Floats:
+    """Student's t with 8 degrees of freedom, so that one wild position cannot overrule the rest."""
+    return 5 * np.log1p((surprise**2).sum(axis=1) / (8 * variance_m2))

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.network.legs import distances_along
 from sidewalk_robust_planner.observations.cells import Cells
 from sidewalk_robust_planner.observations.decoder import Match
 from sidewalk_robust_planner.observations.pose_noise import Pose, PoseNoise
+from sidewalk_robust_planner.observations.progress import Progress
 
 AT_NODE_M = 0.5
 """With precise poses, a drive that starts or ends this near a node starts or ends at it."""
@@ -29,42 +29,6 @@ class Traversal(NamedTuple):
     seconds: float
 
 
-class Progress:
-    """Distance along a line against time, smoothed as much as the jitter needs."""
-
-    def __init__(self, at_s: Floats, along_m: Floats, smoothing_s: float) -> None:
-        if smoothing_s > 0:
-            even_s = np.arange(at_s[0], at_s[-1] + smoothing_s / 10, smoothing_s / 10)
-            # Reflecting through the end points keeps the speed there.
-            padded = np.pad(np.interp(even_s, at_s, along_m), 40, mode="reflect", reflect_type="odd")
-            at_s, along_m = even_s, gaussian_filter1d(padded, 10.0)[40:-40]
-        self.at_s, self.along_m = at_s, along_m
-        self.furthest_m = np.maximum.accumulate(along_m)
-
-    def first_at(self, along_m: float) -> float:
-        """When the robot first got that far. Infinity if it never did."""
-        after = int(np.searchsorted(self.furthest_m, along_m))
-        return math.inf if after == len(self.at_s) else self._between(after, along_m)
-
-    def last_at(self, along_m: float) -> float:
-        """When the robot left that place for good. Infinity if it never did."""
-        after = int(np.flatnonzero(self.along_m <= along_m).max(initial=-1)) + 1
-        return math.inf if after == len(self.at_s) else self._between(after, along_m)
-
-    def pace_s_per_m(self, start_m: float, end_m: float) -> float:
-        """The usual pace over a stretch, which a wait in it does not change."""
-        marks_m = np.linspace(max(start_m, self.furthest_m[0]), min(end_m, self.furthest_m[-1]), 8)
-        if marks_m[-1] - marks_m[0] < 0.05:
-            return 0.0
-        return float(
-            np.median(np.diff(np.interp(marks_m, self.furthest_m, self.at_s))) / (marks_m[1] - marks_m[0])
-        )
-
-    def _between(self, after: int, along_m: float) -> float:
-        pair = slice(max(after - 1, 0), after + 1)
-        return float(np.interp(along_m, self.along_m[pair], self.at_s[pair]))
-
-
 class Drive:
     """Node i is the start of arc i. Distances count from the first node."""
 
@@ -76,7 +40,7 @@ class Drive:
         self._node = 0
         """The next node to time."""
         self._entered_s: float | None = None
-        self._departed = False
+        self._left_s = self._next_try_s = self._tried_m = -math.inf
         self.extend(first._replace(entered=(int(cells.arc(np.array(first.cell))),)))
 
     @property
@@ -100,7 +64,7 @@ class Drive:
             return []
         progress = self._progress(np.array(window))
         known_s = math.inf if ended else until_s - 3 * self._smoothing_s()
-        if not self._departed and not self._depart(progress, known_s):
+        if self._left_s == -math.inf and not self._depart(progress, known_s):
             return []
         found = []
         while self._node < len(self._nodes_m) and (passed_s := self._passing(progress, known_s)) < known_s:
@@ -126,10 +90,8 @@ class Drive:
         self._next_try_s, self._tried_m = at_s + (at_s - self.since_s) / 30, along_m
         return True
 
-    _next_try_s = _tried_m = -math.inf
-
     def _progress(self, poses: Floats) -> Progress:
-        """Slide each pose from its matched place to its foot on the line, which at a corner is the bisector."""
+        """Slide each pose from its matched place to its foot on the line. A corner's bisector divides it."""
         line = np.concatenate([self._cells.line(arc) for arc in self._arcs])
         line_m = self._nodes_m[0] + distances_along(line)
 
@@ -157,10 +119,8 @@ class Drive:
         self._node = bisect.bisect_left(self._nodes_m, clear_m)
         if noise.precise and self._node and (short_m := start_m - self._nodes_m[self._node - 1]) < AT_NODE_M:
             self._entered_s = left_s - (short_m + AT_NODE_M) * progress.pace_s_per_m(clear_m, clear_m + 2)
-        self._left_s, self._departed = left_s, True
+        self._left_s = left_s
         return True
-
-    _left_s = -math.inf
 
     def _passing(self, progress: Progress, known_s: float) -> float:
         """When the next node was passed. A wait just before it counts for the segment that was waited for."""
@@ -189,15 +149,16 @@ class Drive:
         during = slice(*np.searchsorted(progress.at_s, [entered_s, left_s]))
         along_m = progress.along_m[during]
         retreat_m = (np.maximum.accumulate(along_m) - along_m).max(initial=0)
-        if retreat_m > _BACKING_UP_M + (0 if noise.precise else 6 * noise.drift_m):
+        if retreat_m > _BACKING_UP_M + (0 if noise.precise else 7 * noise.allowed_drift_m):
             return False
-        marks_s = np.arange(entered_s - 1, left_s + 1, 0.5)
-        leap_m = (
-            np.interp(marks_s + 2, progress.at_s, progress.along_m)
-            - np.interp(marks_s, progress.at_s, progress.along_m)
-        ).max()
+        # A jump too small to tell from the noise between two poses still shows as an impossible speed.
+        allowed_m = (
+            11 * noise.cruise_mps + 1.2 * noise.jitter_m * math.sqrt(noise.interval_s) + 2.5 * noise.drift_m
+        )
+        if not noise.precise and progress.most_within_m(10, entered_s, left_s) > allowed_m:
+            return False
         sure = [sure for at_s, _, sure in self._matches if entered_s - 1 <= at_s <= left_s + 1]
-        return leap_m <= 2 * noise.top_speed_mps + 1 and 2 * sum(sure) >= len(sure)
+        return 2 * sum(sure) >= len(sure)
 
     def _forget(self) -> None:
         """Keep the arc being driven, and enough before it to smooth across its start."""

@@ -12,7 +12,7 @@ _RETRY_S = 0.5
 
 
 class LogWriter:
-    """Stores times from a thread of its own, and calls `on_stored` there with the new ones once they are safe.
+    """Stores times from a thread of its own, and calls `on_stored` there with the new ones afterwards.
 
     While the log is locked or the disk is full, times wait in memory and `problem` says why.
     """

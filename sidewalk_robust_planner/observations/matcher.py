@@ -127,7 +127,9 @@ class Matcher:
         mean = np.mean(self._poses[first:end], axis=0)
         jitter_m = self.noise.jitter_m / math.sqrt(end - first)
         allowed_m = (
-            3 if self.noise.precise and self._drive else 2 + 4 * math.hypot(self.noise.drift_m, jitter_m)
+            3
+            if self.noise.precise and self._drive
+            else 2 + 4 * math.hypot(self.noise.allowed_drift_m, jitter_m)
         )
         self.on_network = self._cells.off_sidewalk_m(mean[1:]) < allowed_m and self._decoder.add(
             mean[0], mean[1:], jitter_m

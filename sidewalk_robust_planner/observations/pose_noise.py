@@ -4,6 +4,8 @@ import math
 import statistics
 from collections import deque
 
+import numpy as np
+
 Pose = tuple[float, float, float]
 """Seconds since 1970, and map-frame x and y."""
 
@@ -24,15 +26,25 @@ class PoseNoise:
         self.top_speed_mps = _TOP_SPEED_MPS
         self._last: deque[Pose] = deque(maxlen=2)
         self._bends_m: deque[float] = deque(maxlen=100)
-        self._speeds_mps: deque[float] = deque(maxlen=15)
+        self._speeds_mps: deque[float] = deque(maxlen=100)
         self._offset_m2, self._offsets = 0.0, 0
 
     @property
     def drift_m(self) -> float:
         assumed = 5 / (5 + self._offsets)
-        return min(
-            6.0, max(math.sqrt(assumed * _GPS_M**2 + (1 - assumed) * self._offset_m2), self.reported_m)
-        )
+        learned_m = math.sqrt(assumed * _GPS_M**2 + (1 - assumed) * self._offset_m2)
+        # A wrong match looks like a large drift, and must not come to excuse itself.
+        return max(min(learned_m, 4.0), min(self.reported_m, 10.0))
+
+    @property
+    def allowed_drift_m(self) -> float:
+        """The drift to make room for. A quiet minute says little about the next one."""
+        return max(self.drift_m, 1.5 if self.precise else 2.5)
+
+    @property
+    def cruise_mps(self) -> float:
+        """The robot's speed when nothing hinders it, taken to be walking pace at least."""
+        return max(1.4, float(np.quantile(self._speeds_mps or [0], 0.75)))
 
     @property
     def precise(self) -> bool:
@@ -63,10 +75,10 @@ class PoseNoise:
 
     def see_match(self, offset_m: float, speed_mps: float) -> None:
         """Learn from a matched position. Standing teaches nothing: it repeats one error for ever."""
-        if speed_mps > 0.3:
+        if speed_mps > 0.6 or (self.precise and speed_mps > 0.1):
             self._offsets += 1
             self._offset_m2 += (offset_m**2 - self._offset_m2) / min(self._offsets, 300)
             self._speeds_mps.append(speed_mps)
             if len(self._speeds_mps) > 4:
-                usual_mps = statistics.median(self._speeds_mps)
+                usual_mps = statistics.median(list(self._speeds_mps)[-15:])
                 self.top_speed_mps = min(_TOP_SPEED_MPS, max(_USUAL_TOP_SPEED_MPS, 2 * usual_mps))

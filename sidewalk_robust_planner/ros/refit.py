@@ -1,4 +1,4 @@
-"""Refitting a model to a trip log, in a process of its own so that the logger never stalls. It needs no ROS."""
+"""Refitting a model to a trip log, in a process of its own so that the logger never stalls."""
 
 import json
 import os

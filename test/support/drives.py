@@ -45,7 +45,7 @@ def gps_error(rng, count, rate_hz, sigma_m=3.0, memory_s=0.0):
 
 
 def random_trip(network, rng, least_m=200):
-    """The shortest way between two random nodes: waypoints, and `(segment id, entered, left)` for each segment.
+    """The shortest way between two random nodes: waypoints, and each segment's `(id, entered, left)`.
 
     The speed differs from segment to segment, and one in ten has a wait.
     """
