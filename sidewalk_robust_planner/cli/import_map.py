@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from sidewalk_robust_planner.cli.options import RobotOption
+from sidewalk_robust_planner.cli.outputs import refuse_to_overwrite
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.network.frame import LatLon
@@ -55,9 +56,7 @@ def command(
         from sidewalk_robust_planner.drawing.figure import picture_format
 
         picture_format(plot)
-    for source in (*maps, *(keep_out or ()), *filter(None, [robot])):
-        if source.resolve() == output.resolve():
-            raise InputError(f"{output}: is also an input, which would be lost: name another file")
+    refuse_to_overwrite(output, *maps, *(keep_out or ()), robot)
     imported = import_map(
         *maps,
         robot=load_robot(robot),

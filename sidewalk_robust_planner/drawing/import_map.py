@@ -16,7 +16,7 @@ from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.drawing.base_map import HALO, base_map
 from sidewalk_robust_planner.drawing.figure import INK, save_figure
 from sidewalk_robust_planner.network.connectivity import Gap, component_of
-from sidewalk_robust_planner.network.importing.report import Imported, km
+from sidewalk_robust_planner.network.importing.report import LISTED_GAPS, Imported, km
 from sidewalk_robust_planner.network.importing.rules import CARRIAGEWAY
 
 _MAIN, _ISLAND, _GAP, _ROAD, _TAGGED, _DROPPED = (
@@ -27,11 +27,11 @@ _MAIN, _ISLAND, _GAP, _ROAD, _TAGGED, _DROPPED = (
     "#d3bfe6",
     "#9b958a",
 )
-_LABELLED_GAPS = 5
+_RINGED_GAPS = 25
 
 
 def draw_import(imported: Imported, gaps: Sequence[Gap], path: str | Path) -> None:
-    """Save the picture. The gaps that the report lists are labelled with their length."""
+    """Save the picture. Every gap is a line; those that cut off the most are ringed and labelled."""
     network = imported.network
     island = component_of(network) > 0
     axes = base_map(network, colours=np.where(island, _ISLAND, _MAIN).tolist(), names=False)
@@ -58,8 +58,8 @@ def draw_import(imported: Imported, gaps: Sequence[Gap], path: str | Path) -> No
             *np.transpose(barriers), "x", color=INK, ms=3.5, mew=0.8, zorder=4, label="Kerb or barrier"
         )
     keys += _keep_out(axes, imported.keep_out)
-    if gaps and network.xy is not None:
-        keys += _gaps(axes, gaps, network.xy)
+    if gaps:
+        keys += _gaps(axes, gaps)
     axes.figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
     save_figure(axes.figure, path)  # type: ignore[arg-type]
 
@@ -77,17 +77,20 @@ def _keep_out(axes: Axes, polygons: list[Any]) -> list[Patch]:
     return [Patch(label="Keep-out", **style)] if polygons else []
 
 
-def _gaps(axes: Axes, gaps: Sequence[Gap], nodes_xy: Floats) -> list[Line2D]:
-    links = np.array([[nodes_xy[gap.node], gap.point] for gap in gaps])
-    axes.add_collection(LineCollection(list(links), color=_GAP, lw=1.2, zorder=5), autolim=False)
-    middles = links.mean(axis=1)
-    for gap, middle in zip(gaps[:_LABELLED_GAPS], middles, strict=False):
-        style: dict[str, Any] = {
-            "color": _GAP,
-            "fontsize": 8,
-            "weight": "bold",
-            "path_effects": HALO,
-            "zorder": 8,
-        }
-        axes.annotate(f"{gap.length_m:.1f} m", middle, (5, 4), textcoords="offset points", **style)
-    return axes.plot(*middles.T, "o", color=_GAP, mfc="none", ms=6, mew=0.8, zorder=5, label="Gap to close")
+def _gaps(axes: Axes, gaps: Sequence[Gap]) -> list[Line2D]:
+    axes.add_collection(LineCollection([gap.link for gap in gaps], color=_GAP, lw=1, zorder=5), autolim=False)
+    middles = np.array([gap.link.mean(axis=0) for gap in gaps[:_RINGED_GAPS]])
+    apart_m = np.ptp(axes.get_xlim()) / 25
+    style: dict[str, Any] = {
+        "color": _GAP,
+        "fontsize": 8,
+        "weight": "bold",
+        "path_effects": HALO,
+        "zorder": 8,
+    }
+    for index, gap in enumerate(gaps[:LISTED_GAPS]):
+        if (np.hypot(*(middles[:index] - middles[index]).T) > apart_m).all():
+            axes.annotate(
+                f"{gap.length_m:.1f} m", middles[index], (5, 4), textcoords="offset points", **style
+            )
+    return axes.plot(*middles.T, "o", color=_GAP, mfc="none", ms=7, mew=0.8, zorder=5, label="Gap")

@@ -11,12 +11,10 @@ _DISTRICT_M = 1000.0
 
 
 class Gap(NamedTuple):
-    """A missing link from a `node` to the `point` of another part, `segment`."""
+    """A missing `link` of two map-frame points: a node, and the nearest point of another part."""
 
     length_m: float
-    node: int
-    segment: int
-    point: Floats
+    link: Floats
     joins_m: float
     """The length of the smaller of the two parts."""
 
@@ -64,7 +62,7 @@ def gaps(network: Network, longest_m: float = 25.0) -> list[Gap]:
     for index in np.argsort(distances_m, kind="stable"):
         node, segment = int(nodes[index]), int(segments[index])
         if joined.merge(node_parts[node], parts[segment]):
-            point = shapely.get_coordinates(shapely.shortest_line(points[node], lines[segment]))[1]
+            link = shapely.get_coordinates(shapely.shortest_line(points[node], lines[segment]))
             smaller_m = float(lengths_m[max(node_parts[node], parts[segment])])
-            found.append(Gap(float(distances_m[index]), node, segment, point, smaller_m))
+            found.append(Gap(float(distances_m[index]), link, smaller_m))
     return sorted(found, key=lambda gap: -gap.joins_m)

@@ -1,6 +1,5 @@
 """Reading GeoJSON features, packed so that a city's worth fits in a robot's memory."""
 
-import re
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.json_file import parse_json, read_json
 from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.files.text import quoted
+from sidewalk_robust_planner.network.crs import lon_lat_from
 
 POINT, LINE, POLYGON = "Point", "LineString", "Polygon"
 _FEWEST_POINTS = {POINT: 1, LINE: 2, POLYGON: 3}
@@ -63,9 +63,7 @@ class Collection:
 
     def lon_lat(self) -> Floats:
         """`points` as longitude and latitude, whatever `crs` they were saved in."""
-        points = self.points
-        if crs := _epsg_code(self.members.get("crs"), self.name):
-            points = _unproject(points, crs, self.name)
+        points = lon_lat_from(self.members.get("crs"), self.name)(self.points)
         wrong = np.flatnonzero(~(np.abs(points) <= [180, 90]).all(axis=1))
         if wrong.size:
             row = wrong[0]
@@ -81,7 +79,11 @@ class Collection:
 def read_features(path: str | Path, data: bytes | None = None) -> Collection:
     """The features of a file, or of `data` that messages call `path`."""
     packer = _Packer(path)
-    top = read_json(path) if data is None else parse_json(data, path)
+    top = (
+        read_json(path, object_hook=packer.hook)
+        if data is None
+        else parse_json(data, path, object_hook=packer.hook)
+    )
     if isinstance(top, dict) and top.get("type") in ("Feature", *_SHAPES):
         top = {"crs": top.get("crs"), "features": [top if top["type"] == "Feature" else {"geometry": top}]}
     if isinstance(top, Feature):
@@ -105,6 +107,7 @@ class _Packer:
         self._texts: dict[str, str] = {}
 
     def hook(self, value: dict[str, Any]) -> Any:
+        """Pack a feature as soon as it is parsed. One with a `crs` is a whole file, and waits."""
         return self.pack(value) if value.get("type") == "Feature" and "crs" not in value else value
 
     def pack(self, feature: dict[str, Any]) -> Feature:
@@ -144,31 +147,3 @@ class _Packer:
             del numbers[2 * breaks[0] :]
             return ()
         return tuple(breaks)
-
-
-def _epsg_code(crs: Any, name: str) -> str | None:
-    """None for longitude and latitude on WGS 84."""
-    if crs is None:
-        return None
-    described = crs.get("properties") if isinstance(crs, dict) else crs
-    if isinstance(described, dict):
-        described = described.get("name") or f"EPSG:{described.get('code')}"
-    text = str(described).strip().upper()
-    code = re.search(r"EPSG[:/][\d.:/]{0,12}?(\d{4,6})$", text)
-    if text.endswith("CRS84") or (code and code[1] == "4326"):
-        return None
-    if not code:
-        raise InputError(
-            f"{name}: the crs {quoted(str(described))} is not an EPSG code: save it in EPSG:4326"
-        )
-    return f"EPSG:{code[1]}"
-
-
-def _unproject(points: Floats, crs: str, name: str) -> Floats:
-    import pyproj
-
-    try:
-        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-        return np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
-    except pyproj.exceptions.ProjError:
-        raise InputError(f"{name}: the crs {crs} is unknown: save the file in EPSG:4326") from None

@@ -180,11 +180,13 @@ def _pieces(segment: Segment, names: list[str], cuts: list[float], nodes: _Nodes
     for (start, tail), (stop, head) in pairwise(stops):
         bends = line[(along > start + 1e-3) & (along < stop - 1e-3)]
         share = (stop - start) / total_m if len(stops) > 2 else 1.0
+        points = np.vstack([nodes.positions[tail], bends, nodes.positions[head]])
+        pulled_m = float(distances_along(points)[-1]) - (stop - start)
         yield replace(
             segment,
             from_node=tail,
             to_node=head,
-            length_m=segment.length_m * share,
+            length_m=round(max(segment.length_m * share + pulled_m, 0.0), 3),
             free_flow_s=None if segment.free_flow_s is None else segment.free_flow_s * share,
-            line=np.vstack([nodes.positions[tail], bends, nodes.positions[head]]) if len(bends) else None,
+            line=points if len(bends) else None,
         )

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.files.table_options import NO_OPTIONS, TableOptions
-from sidewalk_robust_planner.network.features import read_features
+from sidewalk_robust_planner.network.features import Collection, read_features
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.geojson import read_network
 from sidewalk_robust_planner.network.graph import Network
@@ -28,7 +28,7 @@ def load_network(
 
         return read_edge_list(path, tables)
     file = read_features(path) if kind == "json" else None
-    if file is None or file.has("_u_id") or (file.has("highway") and not file.has("from")):
+    if file is None or is_tagged(file):
         raise InputError(f"{path}: is a map, not yet a network: convert it with `sidewalk-planner import`")
     if file.has("startid"):
         return read_nav2(file, datum=datum, timezone=tables.timezone)
@@ -44,6 +44,11 @@ def load_network(
             stacklevel=2,
         )
     return network
+
+
+def is_tagged(file: Collection) -> bool:
+    """Whether it speaks OpenStreetMap's or OpenSidewalks' language, and so may hold roads and kerbs."""
+    return file.has("_u_id") or (file.has("highway") and not file.has("from"))
 
 
 def format_of(path: str | Path) -> Format:

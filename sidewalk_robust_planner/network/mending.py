@@ -6,6 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -42,13 +43,20 @@ def warn_of(name: object, ids: Sequence[str], what: str, noun: str = "lines") ->
         warnings.warn(f"{name}: {len(ids):,} of the {noun} ({first}) {what}", InputWarning, stacklevel=2)
 
 
-def unique_id(wanted: str, taken: set[str], counts: Counter[str]) -> str:
-    """`wanted` with the next free ending of .1, .2 and so on, which is then taken."""
-    while True:
-        counts[wanted] += 1
-        if (numbered := f"{wanted}.{counts[wanted]}") not in taken:
-            taken.add(numbered)
-            return numbered
+def numbered(segments: list[Segment]) -> list[Segment]:
+    """The segments, each with an id of its own."""
+    ids = distinct([segment.id for segment in segments])
+    return [s if s.id == own else replace(s, id=own) for s, own in zip(segments, ids, strict=True)]
+
+
+def distinct(ids: Sequence[str]) -> list[str]:
+    """The ids, with free endings of .1, .2 and so on for those that repeat."""
+    holders = Counter(ids)
+    endings = {one: count(1) for one in holders if holders[one] > 1}
+    return [
+        next(free for n in endings[one] if (free := f"{one}.{n}") not in holders) if one in endings else one
+        for one in ids
+    ]
 
 
 def _ends_agree(segments: list[Segment], ends: Floats, positions: dict[str, Position]) -> bool:
@@ -64,12 +72,9 @@ def _with_own_ids(segments: list[Segment], name: str) -> list[Segment]:
     if all(s.id for s in segments) and len({s.id for s in segments}) == len(segments):
         return segments
     repeats = Counter(s.id for s in segments if s.id)
-    shared = [one for one, count in repeats.items() if count > 1]
+    shared = [one for one in repeats if repeats[one] > 1]
     warn_of(name, shared, "stand on several lines or pieces, which got the endings .1, .2 and so on", "ids")
-    named = [s if s.id else replace(s, id=_id_from_ends(s)) for s in segments]
-    holders = Counter(s.id for s in named)
-    taken, counts = set(holders), Counter[str]()
-    return [s if holders[s.id] == 1 else replace(s, id=unique_id(s.id, taken, counts)) for s in named]
+    return numbered([s if s.id else replace(s, id=_id_from_ends(s)) for s in segments])
 
 
 def _id_from_ends(segment: Segment) -> str:

@@ -16,7 +16,7 @@ from sidewalk_robust_planner.network.importing import areas, rules
 from sidewalk_robust_planner.network.importing.attractions import attractions_near
 from sidewalk_robust_planner.network.importing.pieces import Piece, cut, junctions
 from sidewalk_robust_planner.network.importing.report import Dropped, Imported, nothing_left
-from sidewalk_robust_planner.network.importing.signals import mark_signals
+from sidewalk_robust_planner.network.importing.signals import mark_signals, without_poles
 from sidewalk_robust_planner.network.importing.survey import Survey, Way, runs
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.legs import distances_along
@@ -59,9 +59,10 @@ def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str) -> 
     chords = list(areas.across(open_squares, usable, refused, blocked, _obstacles(survey, frame), xy))
     # Walkways that this robot cannot use still make junctions, so that ids do not depend on the robot.
     stops = junctions(way for way in (*ways, *chords) if rules.is_walkway(way.tags)) | blocked.keys()
-    pieces = cut([*usable, *chords], stops, survey.node_tags, xy, labels_are_ids=survey.labels_are_ids)
+    node_tags = without_poles(survey.node_tags, ways)
+    pieces = cut([*usable, *chords], stops, node_tags, xy, labels_are_ids=survey.labels_are_ids)
     check_limit(survey.name, len(pieces), MAX_SEGMENTS, "segments")
-    mark_signals(pieces, survey.node_tags)
+    mark_signals(pieces, node_tags)
     pieces = _stop_at_barriers(pieces, blocked, xy, dropped)
     if not pieces:
         raise nothing_left(survey.name, dropped)
@@ -84,7 +85,7 @@ def _obstacles(survey: Survey, frame: MapFrame) -> list[Any]:
 def _stop_at_barriers(
     pieces: Sequence[Piece], blocked: Mapping[str, str], xy: dict[str, Position], dropped: list[Dropped]
 ) -> list[Piece]:
-    """Ways end just short of a barrier, so that places before it are reached. Crossings go altogether."""
+    """Ways end just short of a barrier, so places before it stay in reach. Crossings go whole."""
     ends = [
         (piece, node) for piece in pieces for node in (piece.nodes[0], piece.nodes[-1]) if node in blocked
     ]

@@ -12,7 +12,7 @@ import shapely
 from sidewalk_robust_planner.arrays import Bools
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.network.connectivity import component_of
-from sidewalk_robust_planner.network.features import Collection, read_features
+from sidewalk_robust_planner.network.features import POINT, Collection, read_features
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import zone_named
 from sidewalk_robust_planner.network.importing.build import build
@@ -22,7 +22,7 @@ from sidewalk_robust_planner.network.importing.opensidewalks import survey_opens
 from sidewalk_robust_planner.network.importing.osm import survey_osm
 from sidewalk_robust_planner.network.importing.region import Box, read_keep_out
 from sidewalk_robust_planner.network.importing.report import Dropped, Imported, nothing_left
-from sidewalk_robust_planner.network.load import format_of
+from sidewalk_robust_planner.network.load import format_of, is_tagged
 from sidewalk_robust_planner.network.nav2_file import read_nav2
 from sidewalk_robust_planner.network.robot import Robot
 
@@ -61,7 +61,7 @@ def _read(
     if kind in ("osm", "pbf"):
         return build(survey_osm(path, pbf=kind == "pbf", box=box), robot, datum, timezone or "UTC")
     if kind == "graphml":
-        from sidewalk_robust_planner.network.importing.interchange import import_graphml
+        from sidewalk_robust_planner.network.importing.graphml import import_graphml
 
         return import_graphml(path, robot, datum, timezone)
     if kind == "table":
@@ -69,7 +69,7 @@ def _read(
             f"{path}: is not OpenStreetMap, OpenSidewalks, GeoJSON or GraphML. An edge list needs no import"
         )
     files = read_folder(path) if kind == "folder" else read_zip(path) if kind == "zip" else _together(paths)
-    if len(files) > 1 or files[0].has("_u_id") or (files[0].has("highway") and not files[0].has("from")):
+    if len(files) > 1 or is_tagged(files[0]):
         return build(survey_opensidewalks(str(path), files), robot, datum, timezone or "UTC")
     if not files[0].has("startid"):
         return import_lines(files[0], robot, datum, timezone)
@@ -85,7 +85,7 @@ def _together(paths: list[Path]) -> list[Collection]:
     if len(files) == 1 and (files[0].has("_u_id") or files[0].has("_id")):
         files += map(read_features, companions(paths[0]))
     if any(file.has("_u_id") for file in files) and not any(
-        f.shape == "Point" for file in files for f in file.features
+        f.shape == POINT for file in files for f in file.features
     ):
         warnings.warn(
             f"{paths[0]}: comes without its nodes file, so no kerb is known", InputWarning, stacklevel=2

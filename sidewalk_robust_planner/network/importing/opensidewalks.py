@@ -14,6 +14,7 @@ from sidewalk_robust_planner.network.importing.survey import Area, Survey, Way, 
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.mending import warn_of
 
+_NOT_WAYS = ("barrier", "natural", "railway", "waterway", "building", "power")
 _SAME_PLACE_DEGREES = 2e-5
 """About two metres. An edge that ends further than this from the node it names does not end there."""
 
@@ -58,13 +59,8 @@ class _Reader:
             self.survey.attractions.append((*place, worth))
 
     def take_line(self, tags: dict[str, str], parts: list[list[Position]]) -> None:
-        if "highway" not in tags and "_u_id" not in tags and "barrier" in tags:
+        if tags.keys().isdisjoint({"highway", "_u_id"}) and not tags.keys().isdisjoint(_NOT_WAYS):
             self.survey.obstacles.extend(map(shapely.linestrings, parts))
-        if (
-            "highway" not in tags
-            and "_u_id" not in tags
-            and tags.keys() & {"barrier", "natural", "railway", "waterway"}
-        ):
             return
         tags.setdefault("highway", "footway")
         if "_u_id" in tags:

@@ -9,7 +9,7 @@ from itertools import pairwise
 from sidewalk_robust_planner.network.importing import rules
 from sidewalk_robust_planner.network.importing.survey import Tags, Way
 from sidewalk_robust_planner.network.joining import Position
-from sidewalk_robust_planner.network.mending import unique_id
+from sidewalk_robust_planner.network.mending import distinct
 
 LONGEST_CROSSING_M = 35.0
 
@@ -50,16 +50,10 @@ def cut(
         for nodes in _stretches(way.nodes, stops, node_tags, xy):
             whole = labels_are_ids and len(nodes) == len(way.nodes) and kind != "square"
             name = way.label if whole else f"{way.label}:{nodes[0]}-{nodes[-1]}"
-            piece = Piece(name, way, nodes, [xy[node] for node in nodes], kind)
-            if kind in ("footway", "path") and _crosses_a_road(piece, node_tags):
-                piece.kind = "crossing"
-            pieces.append(piece)
-    _drop_false_crossings(pieces, node_tags)
-    taken, counts = {piece.id for piece in pieces}, Counter[str]()
-    repeats = Counter(piece.id for piece in pieces)
-    for piece in pieces:
-        if repeats[piece.id] > 1:
-            piece.id = unique_id(piece.id, taken, counts)
+            pieces.append(Piece(name, way, nodes, [xy[node] for node in nodes], kind))
+    _find_crossings(pieces, node_tags)
+    for piece, own in zip(pieces, distinct([piece.id for piece in pieces]), strict=True):
+        piece.id = own
     return pieces
 
 
@@ -84,27 +78,18 @@ def _stretches(
         yield nodes[start : stop + 1]
 
 
-def _is_crossing_node(node: str, node_tags: Mapping[str, Tags]) -> bool:
-    tags = node_tags.get(node, {})
-    return tags.get("highway") == "crossing" or "crossing" in tags or rules.has_signal(tags)
+def _find_crossings(pieces: list[Piece], node_tags: Mapping[str, Tags]) -> None:
+    """Many crossings are drawn as plain footways, with only the node on the road tagged.
 
-
-def _crosses_a_road(piece: Piece, node_tags: Mapping[str, Tags]) -> bool:
-    """Many crossings are drawn as plain footways, with only the node on the road tagged."""
-    return any(_is_crossing_node(n, node_tags) for n in piece.nodes) and piece.length_m <= LONGEST_CROSSING_M
-
-
-def _drop_false_crossings(pieces: list[Piece], node_tags: Mapping[str, Tags]) -> None:
-    """A footway that only touches the node of a crossing that is tagged as one is not itself a crossing."""
-    claimed = {
-        n for p in pieces if p.kind == "crossing" == rules.kind(p.way.tags) for n in p.nodes[1:-1] or ()
-    }
-    ends = Counter(
-        n for p in pieces if p.kind == "crossing" == rules.kind(p.way.tags) for n in (p.nodes[0], p.nodes[-1])
-    )
-    claimed.update(node for node, count in ends.items() if count > 1)
+    A footway that merely touches the node of a crossing that is already whole is not one.
+    """
+    steps = Counter(n for p in pieces if p.kind == "crossing" for step in pairwise(p.nodes) for n in step)
+    on_roads = {node for node, tags in node_tags.items() if _marks_a_crossing(tags) and steps[node] < 2}
     for piece in pieces:
-        if piece.kind == "crossing" and all(
-            n in claimed or not _is_crossing_node(n, node_tags) for n in piece.nodes
-        ):
-            piece.kind = rules.kind(piece.way.tags)
+        plain = piece.kind in ("footway", "path")
+        if plain and not on_roads.isdisjoint(piece.nodes) and piece.length_m <= LONGEST_CROSSING_M:
+            piece.kind = "crossing"
+
+
+def _marks_a_crossing(tags: Tags) -> bool:
+    return tags.get("highway") == "crossing" or "crossing" in tags or rules.has_signal(tags)

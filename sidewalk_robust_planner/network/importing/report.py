@@ -11,9 +11,11 @@ from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.connectivity import Gap, component_of
 from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.network.importing.rules import CARRIAGEWAY
 from sidewalk_robust_planner.network.legs import distances_along
 
-_MOST_REASONS, _MOST_GAPS = 20, 5
+LISTED_GAPS = 5
+_MOST_REASONS = 20
 
 
 class Dropped(NamedTuple):
@@ -50,7 +52,7 @@ def describe(imported: Imported, gaps: list[Gap]) -> str:
     if barriers := Counter(one.reason for one in imported.dropped if len(one.line) == 1):
         lines.append(f"Cut at {barriers.total():,} nodes that the robot cannot pass")
         lines += [f"  {_cell(reason)}{count:>7,}" for reason, count in barriers.most_common(_MOST_REASONS)]
-    lines += _connection(network, gaps)
+    lines += _connection(imported, gaps)
     if signals := {segment.signal for segment in network.segments} - {""}:
         lines.append(f"Signalled crossings: {len(signals):,}")
     lines += [*filter(None, [tagged_sidewalks(imported.dropped)]), *imported.notes]
@@ -73,9 +75,9 @@ def tagged_sidewalks(dropped: Iterable[Dropped]) -> str:
     if not roads:
         return ""
     return (
-        f"{km(sum(m for m, _ in roads))} of road has its sidewalks only as tags"
-        f" ({km(sum(m * sides for m, sides in roads))} of sidewalk). They are left out, since the robot would"
-        " drive on the centre line: draw them as ways of their own."
+        f"{km(sum(m for m, _ in roads))} of road gives its sidewalks only as tags"
+        f" ({km(sum(m * sides for m, sides in roads))} of sidewalk). The robot never drives on a centre line,"
+        " so they are missing unless they are also drawn as ways of their own."
     )
 
 
@@ -98,7 +100,8 @@ def _table(lengths_m: Iterable[tuple[str, float]]) -> list[str]:
     return [f"  {_cell(name)}{len(group):>7,}{km(sum(group)):>12}" for name, group in rows]
 
 
-def _connection(network: Network, gaps: list[Gap]) -> Iterator[str]:
+def _connection(imported: Imported, gaps: list[Gap]) -> Iterator[str]:
+    network = imported.network
     parts = component_of(network)
     if not parts.any():
         yield "Connected: all of it"
@@ -109,9 +112,16 @@ def _connection(network: Network, gaps: list[Gap]) -> Iterator[str]:
         f"Connected: the main part has {np.count_nonzero(parts == 0):,} segments, {share:.0%} of the length;"
         f" the other {km(lengths_m[1:].sum())} is in islands ({parts.max():,})"
     )
-    for gap in gaps[:_MOST_GAPS]:
-        lat, lon = network.frame.to_lat_lon(gap.point)
-        yield (
-            f"  a gap of {gap.length_m:.1f} m at {lat:.6f},{lon:.6f} (node {network.node_ids[gap.node]})"
-            f" cuts off {km(gap.joins_m)}"
-        )
+    for gap in gaps[:LISTED_GAPS]:
+        lat, lon = network.frame.to_lat_lon(gap.link[0])
+        place = f"{gap.length_m:.1f} m at {lat:.6f},{lon:.6f}"
+        yield f"  a gap of {place} cuts off {km(gap.joins_m)}{_cause(gap, imported.dropped)}"
+
+
+def _cause(gap: Gap, dropped: list[Dropped]) -> str:
+    """Say when a gap is there for a reason, so that nobody closes it with a line over a kerb."""
+    for one in reversed(dropped):
+        ends = one.line[[0, -1], None] - gap.link
+        if one.reason != CARRIAGEWAY and np.hypot(*ends.T).min() < 1.0:
+            return f" (dropped there: {one.reason[:36]})"
+    return ""

@@ -15,10 +15,10 @@ DEFAULT_WIDTHS_M = {
     "crossing": 3.0,
     "path": 2.0,
     "pedestrian": 6.0,
-    "square": 6.0,
+    "square": 4.0,
 }
 SHARED_CYCLEWAY_WIDTH_M = 3.0
-KERB_HEIGHTS_M = {"no": 0.0, "none": 0.0, "flush": 0.0, "lowered": 0.03, "rolled": 0.08}
+KERB_HEIGHTS_M = {"no": 0.0, "none": 0.0, "flush": 0.0, "lowered": 0.03, "sloped": 0.03, "rolled": 0.08}
 FULL_KERB_M = 0.12
 
 _WALKWAYS = {"footway", "sidewalk", "crossing", "pedestrian", "path", "platform", "cycleway", "bridleway"}
@@ -180,12 +180,18 @@ def _structure(tags: Tags) -> str | None:
         return _NOT_WALKWAYS["construction"]
     if "yes" in (tags.get("disused"), tags.get("abandoned")):
         return "disused"
-    outdoors = tags.get("indoor") == "no" or any(tags.get(key, "no") != "no" for key in ("bridge", "tunnel"))
-    if tags.get("indoor", "no") != "no" or (tags.get("level", "0") != "0" and not outdoors):
+    if tags.get("indoor", "no") != "no" or _on_another_floor(tags):
         return "indoors"
     if tags.get("step_count", "0") != "0" or tags.get("flat_steps") == "yes":
         return "steps"
     return None
+
+
+def _on_another_floor(tags: Tags) -> bool:
+    """A level other than the street's is inside something, unless it is a bridge or an underpass."""
+    level = tags.get("level", "0")
+    underpass = tags.get("tunnel", "no") != "no" and set(level.split(";")) <= {"0", "-1"}
+    return not (level == "0" or underpass or tags.get("indoor") == "no" or tags.get("bridge", "no") != "no")
 
 
 def _ground(tags: Tags, robot: Robot) -> str | None:
