@@ -15,6 +15,7 @@ Record: TypeAlias = Any
 Records: TypeAlias = Any
 
 PERSON_RADIUS_M = 0.2
+CENTRING_M = 6.0
 SLOWEST_MPS, FASTEST_MPS = 2.56 / 3.6, 5.83 / 3.6
 
 
@@ -30,11 +31,13 @@ class Forces:
     b_mean: float = 2.8
     vd: float = 3.0
     noise: float = 1.2
+    caution: float = 0.0
+    """Not in the paper: the share of its speed that an agent gives up when oncoming people press it."""
 
 
 PEOPLE = {
     "paper": Forces(),
-    "calibrated": Forces(a_iso=4.5, a_mean=0.1),
+    "calibrated": Forces(a_iso=8.5, b_iso=0.15, anisotropy=0.02, a_mean=0.05, caution=0.1),
 }
 _PAPER_ROBOT = Forces(tau=0.8, a_iso=2.1, b_iso=0.35, anisotropy=0.45)
 ROBOTS = {
@@ -57,15 +60,19 @@ def records(kind: np.dtype[Any], count: int) -> Records:
 AGENT = record_type(
     "x y vx vy radius "
     "ex ey speed "  # where it wants to go, as a unit vector, and how fast
-    "top_speed next_vx next_vy "
+    "top_speed "
+    "fx fy slope pace touching next_vx next_vy "  # what one pass of a step leaves for the next
     "room_left room_right "  # how far its centre can move to either side
-    "centring "  # 1 holds the middle of the sidewalk, 0 stays wherever it was pushed
-    "slow_s noise_x noise_y search_m " + " ".join(field.name for field in fields(Forces)),
+    "centring_m "  # it aims at the middle of the sidewalk this far ahead; with 0 it stays where it is pushed
+    "wary slow_s noise_x noise_y search_m " + " ".join(field.name for field in fields(Forces)),
     ("luck", "u8"),
     ("neighbours", "i4", (WIDTH,)),  # its own index fills the unused places
     ("walls", "i4", (WIDTH,)),
     ("neighbour_count", "i4"),
     ("wall_count", "i4"),
+    ("id", "u4"),  # this and the next two serve the live crowd
+    ("piece", "i4"),
+    ("onward", "i4"),
 )
 
 
@@ -78,7 +85,7 @@ def robot_agent(robot: Robot) -> Records:
     """An array of one robot, which nothing pushes past its own speed."""
     speed = robot.speed_mps
     forces = ROBOTS[robot.behaviour]
-    return _agents(1, forces, radius=robot.width_m / 2, speed=speed, top_speed=speed, centring=1.0)
+    return _agents(1, forces, radius=robot.width_m / 2, speed=speed, top_speed=speed, centring_m=CENTRING_M)
 
 
 def _agents(count: int, forces: Forces, **values: float) -> Records:

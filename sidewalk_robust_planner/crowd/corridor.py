@@ -14,7 +14,7 @@ from sidewalk_robust_planner.crowd.neighbours import LOOK_EVERY_S, Cells, cells_
 from sidewalk_robust_planner.crowd.walls import SIGHT_M, Walls, walls_of
 from sidewalk_robust_planner.errors import InputError
 
-SETTLING_S, MEASURING_S = 45.0, 45.0
+SETTLING_S, MEASURING_S = 60.0, 60.0
 SPREAD = 0.1
 """Desired speeds lie evenly within this share of their mean."""
 
@@ -106,7 +106,8 @@ def _circulate(
             else:
                 image.x += me.vx * STEP_S
             image.y, image.vx, image.vy = me.y, me.vx, me.vy
-            me.room_left, me.room_right = 0.5 * width_m - me.radius - me.y, 0.5 * width_m - me.radius + me.y
+            room, across = 0.5 * width_m - me.radius, me.y * me.ex
+            me.room_left, me.room_right = room - across, room + across
             walked += me.vx * me.ex
         if looking:
             look_around(agents, count, 2 * count, walls, cells)

@@ -36,5 +36,4 @@ def with_counts(network: Network, path: str | Path, options: TableOptions = NO_O
     segments = [
         replace(s, pedestrians_per_day=counts[s.id]) if s.id in counts else s for s in network.segments
     ]
-    positions = None if network.xy is None else dict(zip(network.node_ids, network.xy, strict=True))
-    return Network(segments, positions=positions, datum=network.datum, timezone=network.timezone)
+    return network.replaced(segments)

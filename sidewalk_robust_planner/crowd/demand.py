@@ -8,7 +8,7 @@ from sidewalk_robust_planner.network.graph import Network
 
 PER_DAY = 1500.0
 """On a sidewalk of middling centrality with no shop near it."""
-KIND_FACTORS = {"pedestrian": 2.0, "square": 1.5, "footway": 0.7, "path": 0.4, "cycleway": 0.4}
+KIND_FACTORS = {"pedestrian": 2.0, "square": 1.5, "footway": 0.7, "path": 0.4}
 CENTRALITY_FACTOR = 2.5
 """The most central segment has this many times the middle one's people, and the least that many fewer."""
 SHOPS_FACTOR, SHOPS_HALFWAY = 6.0, 12.0

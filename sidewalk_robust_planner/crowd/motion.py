@@ -6,7 +6,7 @@ from sidewalk_robust_planner.crowd.agents import Record, Records
 from sidewalk_robust_planner.crowd.forces import Around, around, renew_noise, social_force, wall_force
 from sidewalk_robust_planner.crowd.kernels import kernel, kernel_inline, kernel_part
 from sidewalk_robust_planner.crowd.lanes import decay, total
-from sidewalk_robust_planner.crowd.steering import sidestep
+from sidewalk_robust_planner.crowd.steering import give_way
 from sidewalk_robust_planner.crowd.walls import facing
 
 STEP_S = 0.1
@@ -17,17 +17,24 @@ PARTING_MPS = 0.3
 @kernel
 def step(agents: Records, moving: int, pieces: Records, step_s: float) -> None:
     """Move the first `moving` agents, all from the same instant. Something else moves the rest."""
+    # Several short passes let the processor work on a few agents at once, which one long pass does not.
+    for index in range(moving):
+        me = agents[index]
+        me.fx = me.fy = me.slope = me.touching = 0.0
+        me.pace = 1.0
+        if me.neighbour_count:
+            near = around(me, agents)
+            me.fx, me.fy = social_force(me, near)
+            me.slope, me.pace = give_way(me, near, agents, step_s)
+            close = near.distance - near.contact < 2.0 * me.top_speed * step_s
+            me.touching = total(close * (near.distance > 0.0))
     for index in range(moving):
         me = agents[index]
         renew_noise(me, step_s)
         fx, fy, wall_gap = wall_force(me, pieces)
-        if me.neighbour_count:
-            near = around(me, agents)
-            social_x, social_y = social_force(me, near)
-            vx, vy = _relax(me, sidestep(me, near, agents), fx + social_x, fy + social_y, step_s)
-            vx, vy = _stop_at_bodies(vx, vy, near, step_s)
-        else:
-            vx, vy = _relax(me, 0.0, fx, fy, step_s)
+        vx, vy = _relax(me, me.fx + fx, me.fy + fy, step_s)
+        if me.touching:
+            vx, vy = _stop_at_bodies(vx, vy, around(me, agents), step_s)
         me.next_vx, me.next_vy = vx, vy
         if wall_gap < 2.0 * me.top_speed * step_s:
             _stop_at_walls(me, pieces, step_s)
@@ -39,11 +46,16 @@ def step(agents: Records, moving: int, pieces: Records, step_s: float) -> None:
 
 
 @kernel_inline
-def _relax(me: Record, slope: float, fx: float, fy: float, step_s: float) -> tuple[float, float]:
+def _relax(me: Record, fx: float, fy: float, step_s: float) -> tuple[float, float]:
     """Solve dv/dt = (v₀ − v) / τ + F exactly over a step in which F is constant."""
-    forward = me.speed / math.sqrt(1.0 + slope * slope)
-    goal_x = forward * (me.ex - slope * me.ey) + me.tau * (fx + me.noise_x)
-    goal_y = forward * (me.ey + slope * me.ex) + me.tau * (fy + me.noise_y)
+    slope = me.slope
+    forward = me.pace * me.speed / math.sqrt(1.0 + slope * slope)
+    goal_x = forward * (me.ex - slope * me.ey) + me.tau * fx
+    goal_y = forward * (me.ey + slope * me.ex) + me.tau * fy
+    # Repulsion halts an agent but does not turn it back, or a dense queue would walk backward as one.
+    backward = min(goal_x * me.ex + goal_y * me.ey, 0.0)
+    goal_x += me.tau * me.noise_x - backward * me.ex
+    goal_y += me.tau * me.noise_y - backward * me.ey
     kept = decay(step_s / me.tau)
     vx, vy = goal_x + (me.vx - goal_x) * kept, goal_y + (me.vy - goal_y) * kept
     square = vx * vx + vy * vy

@@ -42,7 +42,7 @@ class CrowdProfile:
                 raise InputError(f"{name} must be from {low} to {high}, not {getattr(self, name)}")
         if self.signal_green_s > self.signal_cycle_s:
             raise InputError(
-                f"signal_green_s, {self.signal_green_s}, must not exceed signal_cycle_s, {self.signal_cycle_s}"
+                f"signal_green_s, {self.signal_green_s}, is over signal_cycle_s, {self.signal_cycle_s}"
             )
         if self.from_hour >= self.until_hour:
             raise InputError(f"from_hour, {self.from_hour}, must be before until_hour, {self.until_hour}")

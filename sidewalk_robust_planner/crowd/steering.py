@@ -4,18 +4,18 @@ import math
 
 from sidewalk_robust_planner.crowd.agents import Record, Records
 from sidewalk_robust_planner.crowd.forces import Around
-from sidewalk_robust_planner.crowd.kernels import kernel_inline, kernel_part
-from sidewalk_robust_planner.crowd.lanes import gather, total
+from sidewalk_robust_planner.crowd.kernels import kernel_inline
+from sidewalk_robust_planner.crowd.lanes import Lanes, gather, total
 
 SQUEEZE_M = 0.02
 """A gap must be this much wider than whoever passes it."""
 MARGIN_M = 0.25
-CENTRING_M = 6.0
 ANTICIPATION_S = 2.0
-KEEP_RIGHT = 0.25
+PRESSING_M = 2.0
+WARY_S = 30.0
 
 
-@kernel_part
+@kernel_inline
 def next_obstacle(obstacles: Records, along: float, sign: float) -> tuple[float, float, float]:
     """The first not yet passed, going along a sidewalk (sign 1) or back (−1), as the walker sees it.
 
@@ -29,7 +29,7 @@ def next_obstacle(obstacles: Records, along: float, sign: float) -> tuple[float,
     return nearest
 
 
-@kernel_part
+@kernel_inline
 def steer(
     me: Record, tx: float, ty: float, across: float, half_width: float, obstacle: tuple[float, float, float]
 ) -> None:
@@ -38,7 +38,7 @@ def steer(
     The agent is `across` metres to the left of the sidewalk's middle.
     """
     right, left = -half_width, half_width
-    wanted, ahead = across * (1.0 - me.centring), CENTRING_M
+    wanted, ahead = (0.0, me.centring_m) if me.centring_m else (across, 6.0)
     to_centre, middle, half = obstacle
     to_face = to_centre - half - me.radius
     if to_face < 2.0 + ANTICIPATION_S * me.speed and abs(middle) - half < half_width:
@@ -59,24 +59,35 @@ def steer(
 
 
 @kernel_inline
-def sidestep(me: Record, near: Around, agents: Records) -> float:
-    """The slope, to the left of its heading, at which an agent steps round those in its way.
+def give_way(me: Record, near: Around, agents: Records, step_s: float) -> tuple[float, float]:
+    """The slope to the left of its heading, and the share of its speed, with which an agent meets others.
 
-    In its way is whoever is ahead, in its lane, and wants to go slower or the other way. It passes on the
-    nearer side if there is room, and keeps right of oncoming people.
+    Pressed by oncoming people it slows a little, and keeps to the right half for a while after. Without
+    that memory the queue behind a meeting would fill the whole width, and no lane could open.
     """
     others = me.neighbours
+    alike = gather(agents.ex, others) * me.ex + gather(agents.ey, others) * me.ey
+    theirs = gather(agents.speed, others) * alike
+    pressing = total((theirs < 0.0) * max(1.0 - near.distance * (1.0 / PRESSING_M), 0.0))
+    me.wary = max(me.wary * (1.0 - step_s / WARY_S), min(2.0 * pressing - 1.2, 1.0))
+    wrong_side = min(max(me.room_right - me.room_left + 0.4, 0.0), 1.0)
+    return _sidestep(me, near, theirs) - me.wary * wrong_side, 1.0 - me.caution * min(pressing, 1.0)
+
+
+@kernel_inline
+def _sidestep(me: Record, near: Around, theirs: Lanes) -> float:
+    """Step round whoever is ahead, in the same lane, and wants to go slower or the other way.
+
+    The nearer side is taken if it has room. People who meet squarely both go right.
+    """
     ahead = 0.0 - near.distance * (near.nx * me.ex + near.ny * me.ey)
     aside = near.distance * (near.nx * me.ey - near.ny * me.ex)
-    theirs = gather(agents.speed, others) * (
-        gather(agents.ex, others) * me.ex + gather(agents.ey, others) * me.ey
-    )
     closing = max(me.speed - theirs, 0.0)
     nearness = max(1.0 - ahead / (1.0 + near.contact + ANTICIPATION_S * closing), 0.0)
     urgency = (ahead > 0.0) * nearness * min(4.0 * closing, 1.0)
-    in_lane = min(max((near.contact + MARGIN_M - abs(aside)) * (1.0 / near.contact), 0.0), 1.0)
+    in_lane = min(max(2.0 * (near.contact + MARGIN_M - abs(aside)), 0.0), 1.0)
     oncoming = theirs < 0.0
     fits_left, fits_right = me.room_left > aside + near.contact, me.room_right > near.contact - aside
-    prefers_left = -0.1 * oncoming > aside
+    prefers_left = aside < -0.1 * oncoming
     leftward = 2.0 * (prefers_left + 2.0 * (fits_left - fits_right) * (1.0 - oncoming) > 0.5) - 1.0
-    return min(max(total(urgency * (in_lane * leftward - KEEP_RIGHT * oncoming)), -2.0), 2.0)
+    return min(max(total(urgency * in_lane * leftward), -1.0), 1.0)

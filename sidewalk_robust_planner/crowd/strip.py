@@ -20,7 +20,7 @@ from sidewalk_robust_planner.crowd.agents import (
     walking_speed,
 )
 from sidewalk_robust_planner.crowd.chance import bits, exponential, uniform
-from sidewalk_robust_planner.crowd.kernels import kernel, kernel_part
+from sidewalk_robust_planner.crowd.kernels import kernel, kernel_inline
 from sidewalk_robust_planner.crowd.motion import step
 from sidewalk_robust_planner.crowd.neighbours import LOOK_EVERY_S, Cells, look_around
 from sidewalk_robust_planner.crowd.obstacles import LARGEST_M, scatter, shape
@@ -69,7 +69,7 @@ def drive_all(runs: Records, stage: Stage, seconds: Floats) -> None:
         seconds[index] = _drive(run, stage, obstacles) if passable else math.inf
 
 
-@kernel_part
+@kernel_inline
 def _furnish(run: Record, stage: Stage) -> int:
     """Place the obstacles and say how many. Drawn per metre, they lie before and after the segment too."""
     if run.layout_sign == 0.0:
@@ -84,7 +84,7 @@ def _furnish(run: Record, stage: Stage) -> int:
     return 1
 
 
-@kernel_part
+@kernel_inline
 def _drive(run: Record, stage: Stage, obstacles: Records) -> float:
     agents, step_s = stage.agents, stage.step_s
     agents[0] = stage.cast[0]
@@ -114,7 +114,7 @@ def _drive(run: Record, stage: Stage, obstacles: Records) -> float:
     return math.inf
 
 
-@kernel_part
+@kernel_inline
 def _slide_window(run: Record, stage: Stage, count: int, looked_from: float, obstacles: Records) -> int:
     """Drop those who left the window and admit those who came into it. Gives the new number of agents."""
     agents = stage.agents
@@ -145,7 +145,7 @@ def _slide_window(run: Record, stage: Stage, count: int, looked_from: float, obs
     return count
 
 
-@kernel_part
+@kernel_inline
 def _find_room(agents: Records, newcomer: int, width_m: float, obstacles: Records) -> bool:
     """Try a few places across the strip for one that is free."""
     me = agents[newcomer]
@@ -163,7 +163,7 @@ def _find_room(agents: Records, newcomer: int, width_m: float, obstacles: Record
     return False
 
 
-@kernel_part
+@kernel_inline
 def _build_walls(run: Record, walls: Walls, obstacles: Records, x: float) -> int:
     """The two edges, and the sides of the obstacles in the window. Says how many obstacles those are."""
     length = 4.0 * AHEAD_M
@@ -184,7 +184,7 @@ def _build_walls(run: Record, walls: Walls, obstacles: Records, x: float) -> int
     return count
 
 
-@kernel_part
+@kernel_inline
 def _lay(wall: Record, x: float, y: float, tx: float, ty: float, length: float) -> None:
     """A piece of a clockwise rectangle."""
     wall.x, wall.y, wall.tx, wall.ty, wall.length = x, y, tx, ty, length

@@ -1,0 +1,2 @@
+# A holiday or the tourist season: half as many people again.
+volume: 1.5

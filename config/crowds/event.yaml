@@ -1,0 +1,2 @@
+# An event: twice the people.
+volume: 2.0

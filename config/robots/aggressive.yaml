@@ -1,0 +1,2 @@
+# Reacts quickly and passes close. The forces are ours: the paper gives none.
+behaviour: aggressive
