@@ -11,6 +11,7 @@ import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.crowd.gazebo_pool import parking_place, pedestrian_name
+from sidewalk_robust_planner.crowd.pavement import live_obstacles
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.atomic import write_text
 from sidewalk_robust_planner.network.credit import map_credit
@@ -44,7 +45,7 @@ def write_world(
     if network.xy is None:
         raise InputError("this network is an edge list without geometry, so it cannot become a Gazebo world")
     slabs = list(_slabs(network))
-    obstacles = np.zeros((0, 4))
+    obstacles = live_obstacles(network, seed, robot)
 
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters.update(numbers=_numbers, printable=_printable)

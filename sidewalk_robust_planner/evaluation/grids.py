@@ -52,7 +52,7 @@ def family_of(method: Method) -> Family:
         case FreeFlow():
             return Family("Free flow", "#1f2933", "X")
         case MeanTime():
-            return Family("Mean time", "#7b8794", "P")
+            return Family("Mean time", "#5f7d9c", "P")
         case Budgeted():
             return Family("Budgeted", "#b8860b", "s")
         case Ellipsoidal():
@@ -66,7 +66,7 @@ def family_of(method: Method) -> Family:
         case Wasserstein(norm=1):
             return Family("Wasserstein, 1-norm", "#6fbf4a", "d")
         case Wasserstein(norm=2):
-            return Family("Wasserstein", "#00997f", "D")
+            return Family("Wasserstein, 2-norm", "#00997f", "D")
         case Wasserstein():
             return Family("Wasserstein, max-norm", "#3fb8d9", "p")
     return Family(str(method).partition(":")[0], "#8d5a3b", "*")

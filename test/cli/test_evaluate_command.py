@@ -51,23 +51,8 @@ def test_a_sparse_log_is_scored_where_it_can_be_and_gets_a_report(capsys, folder
     times = jams(network, 150)
     save_network(network, "grid.geojson")
     save_times(as_log(times, np.random.default_rng(0).random(times.seconds.shape) < 0.6), "log.csv")
-    assert (
-        main(
-            [
-                "evaluate",
-                "grid.geojson",
-                "log.csv",
-                "--method",
-                "ellipsoidal",
-                "--pairs",
-                "10",
-                "--json",
-                "-o",
-                "r.html",
-            ]
-        )
-        == 0
-    )
+    command = "evaluate grid.geojson log.csv --method ellipsoidal --pairs 10 --json -o r.html"
+    assert main(command.split()) == 0
     printed = capsys.readouterr()
     assert 0 < json.loads(printed.out, parse_constant=pytest.fail)[0]["rows"] < 30
     assert "of the table is gaps" in printed.err

@@ -9,6 +9,7 @@ import pytest
 
 from sidewalk_robust_planner.crowd.gazebo import write_world
 from sidewalk_robust_planner.crowd.gazebo_pool import Pool, read_pool
+from sidewalk_robust_planner.crowd.pavement import live_obstacles
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import Network, Segment
@@ -92,6 +93,16 @@ def test_the_robot_has_the_profiles_width_and_speed_and_starts_on_the_pavement(t
     left, right = (numbers(robot, f"link[@name='{side}_wheel']/pose")[1] for side in ("left", "right"))
     assert numbers(robot, "plugin/wheel_separation") == [left - right]
     assert numbers(robot, "pose")[:2] in ([15, 0], [30, 20])
+
+
+def test_the_obstacles_are_those_that_the_live_crowd_walks_round(tmp_path):
+    network = bent(far_m=1000)
+    boxes = written(tmp_path, network, seed=3).findall("model[@name='obstacles']/link/collision")
+    found = [
+        [*np.take(numbers(box, "pose"), [0, 1, 5]), numbers(box, "geometry/box/size")[0]] for box in boxes
+    ]
+    assert len(found) > 3
+    np.testing.assert_allclose(found, live_obstacles(network, 3), atol=1e-4)
 
 
 def test_a_hostile_name_stays_text_and_the_map_keeps_its_credit(tmp_path):

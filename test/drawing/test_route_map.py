@@ -6,12 +6,12 @@ import pytest
 from comparisons import blocks, jams
 from matplotlib import rc_context
 from matplotlib.image import imread
-from sidewalk_robust_planner.routing.planner import Planner
 
 from sidewalk_robust_planner.drawing.base_map import base_map, round_length_m
 from sidewalk_robust_planner.drawing.route_map import draw_routes
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.graph import Network, Segment
+from sidewalk_robust_planner.routing.planner import Planner
 from sidewalk_robust_planner.uncertainty.fitting import fit
 
 ROUTE_BLUE, RISK_RED = (0x15, 0x65, 0xD8), (0xC2, 0x2F, 0x2A)
@@ -54,9 +54,9 @@ def test_the_route_is_drawn_where_it_runs_and_a_model_colours_the_streets(tmp_pa
 def test_hostile_names_stay_text_and_an_empty_route_is_drawn_too(tmp_path, recwarn):
     prefix = "$\\bad{$ <b> 東\0"
     network = blocks(3, prefix=prefix)
-    stay = Planner(network).plan(f"{prefix}0.0n", f"{prefix}0.0n")
+    stay, across = (Planner(network).plan(f"{prefix}0.0n", f"{prefix}{goal}") for goal in ("0.0n", "2.2n"))
     with rc_context({"svg.fonttype": "none"}):
-        draw_routes(network, {"_$x^$": stay}, tmp_path / "map.svg")
+        draw_routes(network, {"_$x^$": across, "Stay": stay}, tmp_path / "map.svg")
     text = (tmp_path / "map.svg").read_text(encoding="utf-8")
     assert "$\\bad{$ &lt;b&gt; 東 Street" in text
     assert "_$x^$" in text

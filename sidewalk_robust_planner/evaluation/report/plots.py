@@ -49,7 +49,7 @@ def trade_offs(evaluation: Evaluation) -> Figure:
         tidy(axes, x=CRITERIA["average"], y=CRITERIA[tail])
         _equal_trade_lines(axes)
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set(major_locator=MaxNLocator(6), major_formatter=PercentFormatter(1))
+            axis.set(major_locator=MaxNLocator(6, steps=[1, 2, 5, 10]), major_formatter=PercentFormatter(1))
     add_legend(figure, axes)
     return figure
 
@@ -63,7 +63,7 @@ def pair_boxes(evaluation: Evaluation) -> Figure:
         for place, (family, method) in zip(places, best.items(), strict=True):
             _box(axes, place, evaluation.by_pair(method, criterion).tolist(), family.colour)
         axes.set_yticks(places, [family.title for family in best])
-        axes.xaxis.set(major_locator=MaxNLocator(5), major_formatter=PercentFormatter(1))
+        axes.xaxis.set(major_locator=MaxNLocator(5, steps=[1, 2, 5, 10]), major_formatter=PercentFormatter(1))
         axes.grid(axis="x", color=GRID)
         tidy(axes, title=title)
     return figure

@@ -29,7 +29,13 @@ def best_gains(outcomes: Mapping[Level, Outcome]) -> Figure:
             axes.vlines(
                 places, [100 * g.low for g in gains], [100 * g.high for g in gains], color=INK, lw=0.9
             )
-        axes.set_xticks(range(len(levels)), [level.label for level in levels], rotation=25)
+        axes.set_xticks(
+            range(len(levels)),
+            [level.label for level in levels],
+            rotation=30,
+            ha="right",
+            rotation_mode="anchor",
+        )
         axes.grid(axis="y", color=GRID)
         tidy(axes, title=factor)
     figure.axes[0].set_ylabel("Gain in worst delay, points")
@@ -41,7 +47,7 @@ def gain_trade_offs(outcomes: Mapping[Level, Outcome]) -> Figure:
     """Figures 9 and 10: every setting's gain over free-flow routing, on average and at worst."""
     factors = _by_factor(outcomes)
     figure = new_figure(10, 6.6)
-    *panels, key = figure.subplots(2, 3).flat
+    *panels, key = figure.subplots(2, 3, gridspec_kw={"hspace": 0.08}).flat
     for axes, (factor, levels) in zip(panels, factors.items(), strict=True):
         for level, colour in zip(levels, _LEVEL_COLOURS, strict=False):
             outcome = outcomes[level]
@@ -51,7 +57,7 @@ def gain_trade_offs(outcomes: Mapping[Level, Outcome]) -> Figure:
                 axes.plot(x, y, family_of(method).marker, color=colour, ms=size, mec="white", mew=0.4)
             axes.plot([], [], "s", color=colour, label=level.label)
         axes.legend(fontsize=8, framealpha=0.7, edgecolor="none", handletextpad=0.1)
-        axes.xaxis.set_major_locator(MaxNLocator(5))
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.grid(color=GRID)
         tidy(axes, x="Gain in average delay, points", y="Gain in worst delay, points", title=factor)
     for family in dict.fromkeys(map(family_of, outcome.methods)):
