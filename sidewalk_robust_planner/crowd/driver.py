@@ -49,7 +49,7 @@ class Driver:
         self.body = me = self._agents[0]
         """Has `x`, `y`, `vx`, `vy` and `radius`."""
         me.x, me.y, me.luck = x, y, np.uint64(key_of(seed, "robot"))
-        self.yaw = 0.0
+        self.yaw = self.yaw_rate = 0.0
         self.state: State = "idle"
         self._centre = (math.inf, math.inf)
         self._compile()
@@ -62,6 +62,10 @@ class Driver:
         self.state = "driving"
         if not len(self._course.pieces):
             self._park("arrived")
+
+    def stop(self) -> None:
+        """Give up the trip, and stand."""
+        self._park("idle")
 
     def advance(self, seconds: float, until_s: float, people: Floats) -> None:
         """Drive for `seconds` up to the instant `until_s`.
@@ -128,11 +132,11 @@ class Driver:
             self._walls = self.pavement.walls(self.pavement.near(me.x, me.y, RECENTRE_M + SIGHT_M))
         look_around(self._agents, 1, 1 + seen, self._walls, self._cells)
         step(self._agents, 1, self._walls.pieces, step_s)
-        if math.hypot(me.vx, me.vy) > 0.2:
-            self.yaw = math.atan2(me.vy, me.vx)
+        yaw = math.atan2(me.vy, me.vx) if math.hypot(me.vx, me.vy) > 0.2 * me.speed else self.yaw
+        self.yaw, self.yaw_rate = yaw, math.remainder(yaw - self.yaw, math.tau) / step_s
 
     def _park(self, state: State) -> None:
-        self.state, self.body.vx, self.body.vy = state, 0.0, 0.0
+        self.state, self.body.vx, self.body.vy, self.yaw_rate = state, 0.0, 0.0, 0.0
 
     def _compile(self) -> None:
         """Run each kernel once, to no effect, so that the first trip does not begin with a pause."""

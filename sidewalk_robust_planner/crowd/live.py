@@ -52,7 +52,7 @@ class LiveCrowd:
         cast = [people(1, PEOPLE[crowd.forces], 1.0), robot_agent(robot)]
         self._cast = np.concatenate(cast, dtype=AGENT).view(np.recarray)
         self._robot = self._cast[1]
-        self.lose_robot()
+        self._robot.x = self._robot.y = _FAR_M
         self._street = records(STREET, 1)[0]
         self._street.pace, self._street.luck = crowd.speed_factor, np.uint64(key_of(seed, "people"))
         pieces = self.pavement.pieces
@@ -78,11 +78,6 @@ class LiveCrowd:
             self._centre_on(x, y)
         elif appeared:
             self._look()
-
-    def lose_robot(self) -> None:
-        """Nobody reacts to a robot any more."""
-        self._robot.x = self._robot.y = _FAR_M
-        self._robot.vx = self._robot.vy = 0.0
 
     def advance(self, seconds: float) -> None:
         """Let that much time pass."""
