@@ -10,11 +10,12 @@ import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.json_file import parse_json, read_json
-from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
-from sidewalk_robust_planner.files.text import quoted
+from sidewalk_robust_planner.files.json_file import parse_json
+from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES, MAX_SEGMENTS, check_limit
+from sidewalk_robust_planner.files.text import quoted, read_bytes
 from sidewalk_robust_planner.network.crs import lon_lat_from
 
+MAX_POSITIONS = 16_000_000
 POINT, LINE, POLYGON = "Point", "LineString", "Polygon"
 _FEWEST_POINTS = {POINT: 1, LINE: 2, POLYGON: 3}
 _SHAPES = {name: shape for shape in _FEWEST_POINTS for name in (shape, f"Multi{shape}")}
@@ -78,12 +79,9 @@ class Collection:
 
 def read_features(path: str | Path, data: bytes | None = None) -> Collection:
     """The features of a file, or of `data` that messages call `path`."""
-    packer = _Packer(path)
-    top = (
-        read_json(path, object_hook=packer.hook)
-        if data is None
-        else parse_json(data, path, object_hook=packer.hook)
-    )
+    packer = _Packer()
+    # No name holds a file's bytes here, so they are freed before its features are built.
+    top = parse_json(_within_limits(path, data), path, object_hook=packer.hook)
     if isinstance(top, dict) and top.get("type") in ("Feature", *_SHAPES):
         top = {"crs": top.get("crs"), "features": [top if top["type"] == "Feature" else {"geometry": top}]}
     if isinstance(top, Feature):
@@ -98,11 +96,17 @@ def read_features(path: str | Path, data: bytes | None = None) -> Collection:
     return Collection(str(path), top, features, np.frombuffer(packer.numbers).reshape(-1, 2))
 
 
+def _within_limits(path: str | Path, data: bytes | None) -> bytes:
+    """Counting marks in the bytes refuses too large a file before parsing it takes the memory."""
+    data = read_bytes(path, limit=MAX_JSON_BYTES) if data is None else data
+    check_limit(path, data.count(b'LineString"'), MAX_SEGMENTS, "segments")
+    check_limit(path, data.count(b"[") + data.count(b"{"), MAX_POSITIONS, "positions, lists and objects")
+    return data
+
+
 class _Packer:
-    def __init__(self, name: object) -> None:
+    def __init__(self) -> None:
         self.numbers = array("d")
-        self._name = name
-        self._count = 0
         self._keys: dict[tuple[str, ...], tuple[str, ...]] = {}
         self._texts: dict[str, str] = {}
 
@@ -111,8 +115,6 @@ class _Packer:
         return self.pack(value) if value.get("type") == "Feature" and "crs" not in value else value
 
     def pack(self, feature: dict[str, Any]) -> Feature:
-        self._count += 1
-        check_limit(self._name, self._count, 3 * MAX_SEGMENTS, "features")
         properties, geometry = feature.get("properties"), feature.get("geometry")
         if not isinstance(properties, dict):
             properties = {}

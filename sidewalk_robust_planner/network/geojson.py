@@ -11,7 +11,7 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.atomic import replacing
-from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
+from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES, MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.network.credit import map_credit
 from sidewalk_robust_planner.network.features import LINE, POINT, Collection
@@ -83,6 +83,7 @@ def write_features(
             feature = {"type": "Feature", "properties": properties, "geometry": geometry}
             file.write((",\n" if index else "\n") + encode(feature))
         file.write("\n]}\n")
+        check_limit(path, file.tell(), MAX_JSON_BYTES, "bytes that can be read back")
 
 
 def _features(network: Network, nodes_xy: Floats) -> Iterator[tuple[dict[str, Any], str, Any]]:

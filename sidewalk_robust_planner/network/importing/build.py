@@ -1,7 +1,7 @@
 """From a survey to the network that one robot can drive."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,16 +14,12 @@ from sidewalk_robust_planner.network.frame import LatLon, MapFrame, central_datu
 from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.network.importing import areas, rules
 from sidewalk_robust_planner.network.importing.attractions import attractions_near
+from sidewalk_robust_planner.network.importing.barriers import stop_at_barriers
 from sidewalk_robust_planner.network.importing.pieces import Piece, cut, junctions
 from sidewalk_robust_planner.network.importing.report import Dropped, Imported, nothing_left
 from sidewalk_robust_planner.network.importing.signals import mark_signals, without_poles
 from sidewalk_robust_planner.network.importing.survey import Survey, Way, runs
-from sidewalk_robust_planner.network.joining import Position
-from sidewalk_robust_planner.network.legs import distances_along
 from sidewalk_robust_planner.network.robot import Robot
-
-STOP_SHORT_M = 0.5
-"""A way ends this far before a node that the robot cannot pass."""
 
 
 def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str) -> Imported:
@@ -63,7 +59,8 @@ def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str) -> 
     pieces = cut([*usable, *chords], stops, node_tags, xy, labels_are_ids=survey.labels_are_ids)
     check_limit(survey.name, len(pieces), MAX_SEGMENTS, "segments")
     mark_signals(pieces, node_tags)
-    pieces = _stop_at_barriers(pieces, blocked, xy, dropped)
+    pieces, barred = stop_at_barriers(pieces, blocked, xy)
+    dropped += barred
     if not pieces:
         raise nothing_left(survey.name, dropped)
     segments = _with_attractions([_segment(piece) for piece in pieces], pieces, survey, frame)
@@ -80,49 +77,6 @@ def _obstacles(survey: Survey, frame: MapFrame) -> list[Any]:
         return []
     shapes = shapely.transform(survey.obstacles, lambda points: frame.to_xy(points[:, 1], points[:, 0]))
     return list(shapes[np.isfinite(shapely.length(shapes))])
-
-
-def _stop_at_barriers(
-    pieces: Sequence[Piece], blocked: Mapping[str, str], xy: dict[str, Position], dropped: list[Dropped]
-) -> list[Piece]:
-    """Ways end just short of a barrier, so places before it stay in reach. Crossings go whole."""
-    ends = [
-        (piece, node) for piece in pieces for node in (piece.nodes[0], piece.nodes[-1]) if node in blocked
-    ]
-    degrees = Counter(node for _, node in ends)
-    crossed = {node for piece, node in ends if piece.kind == "crossing"}
-    kept, cuts = [], set()
-    for piece in pieces:
-        # An outline passes a door in the wall beside it, and a sidewalk the kerb of a crossing that leaves it.
-        stopped = [
-            end
-            for end in (0, -1)
-            if degrees[node := piece.nodes[end]] > 1
-            and piece.kind != "square"
-            and not (piece.kind == "sidewalk" and node in crossed and blocked[node] == rules.HIGH_KERB)
-        ]
-        cuts.update(piece.nodes[end] for end in stopped)
-        if stopped and (piece.kind == "crossing" or piece.length_m < 2 * STOP_SHORT_M * len(stopped)):
-            dropped.append(Dropped(blocked[piece.nodes[stopped[0]]], np.array(piece.points)))
-            continue
-        for end in stopped:
-            _shorten(piece, end, xy)
-        kept.append(piece)
-    dropped.extend(Dropped(blocked[node], np.array([xy[node]])) for node in sorted(cuts))
-    return kept
-
-
-def _shorten(piece: Piece, end: int, xy: dict[str, Position]) -> None:
-    """End the piece early, at a node of its own that is named after the barrier and the piece."""
-    step = 1 if end else -1
-    points, nodes = np.array(piece.points[::step]), list(piece.nodes[::step])
-    along = distances_along(points)
-    stop_m = along[-1] - STOP_SHORT_M
-    x, y = (float(np.interp(stop_m, along, axis)) for axis in points.T)
-    node = f"{nodes[-1]}@{piece.id}"
-    xy[node] = x, y
-    piece.points = [*map(tuple, points[along < stop_m].tolist()), (x, y)][::step]
-    piece.nodes = [nodes[0], node][::step]
 
 
 def _segment(piece: Piece) -> Segment:

@@ -33,6 +33,10 @@ _DAMAGE = (
 def import_graphml(path: Path, robot: Robot, datum: LatLon | None, timezone: str | None) -> Imported:
     """The network of a graph whose nodes have `x` and `y`."""
     data = read_bytes(path, limit=MAX_JSON_BYTES)
+    if b"<!ENTITY" in data.replace(b"\0", b""):
+        raise InputError(
+            f"{path}: declares XML entities, which can unpack without limit and GraphML never needs"
+        )
     try:
         with warnings.catch_warnings(action="ignore"):
             graph = networkx.read_graphml(BytesIO(data), force_multigraph=True)

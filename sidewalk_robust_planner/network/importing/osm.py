@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import shutil
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -55,9 +56,10 @@ def _unpacked(path: Path) -> Iterator[Path]:
             yield path.absolute()
             return
         with opener(path, "rb") as packed, tempfile.NamedTemporaryFile() as plain:
-            while piece := packed.read(MIB):
-                check_limit(path, plain.tell() + len(piece), MAX_UNPACKED_BYTES, "bytes when unpacked")
-                plain.write(piece)
+            while packed.read(MIB):
+                check_limit(path, packed.tell(), MAX_UNPACKED_BYTES, "bytes when unpacked")
+            packed.seek(0)
+            shutil.copyfileobj(packed, plain)
             plain.flush()
             yield Path(plain.name)
     except (OSError, EOFError, zlib.error) as error:

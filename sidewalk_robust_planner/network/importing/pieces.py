@@ -26,6 +26,10 @@ class Piece:
     signal: str = ""
 
     @property
+    def ends(self) -> tuple[str, str]:
+        return self.nodes[0], self.nodes[-1]
+
+    @property
     def length_m(self) -> float:
         return sum(map(math.dist, self.points, self.points[1:]))
 

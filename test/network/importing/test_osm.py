@@ -98,6 +98,12 @@ def test_a_sidewalk_passes_the_kerb_of_a_crossing_that_leaves_it(tmp_path):
     assert distance_m(network, 1, 3) == pytest.approx(20, abs=0.05)
 
 
+def test_no_half_of_a_barred_crossing_is_left_to_end_in_the_road(tmp_path):
+    nodes = {1: (0, -30), 2: (0, 0, RAISED), 3: (5, 0), 4: (10, 0), 5: (10, -30)}
+    ways = {1: ([1, 2], SIDEWALK), 2: ([2, 3], CROSSING), 3: ([3, 4], CROSSING), 4: ([4, 5], SIDEWALK)}
+    assert from_osm(tmp_path, nodes, ways).network.segment_ids == ("w1:1-2", "w4:4-5")
+
+
 def test_a_way_stays_usable_up_to_a_locked_gate_from_both_sides(tmp_path):
     nodes = {1: (0, 0), 2: (50, 0, {"barrier": "gate", "locked": "yes"}), 3: (80, 0)}
     network = from_osm(tmp_path, nodes, {1: ([1, 2, 3], FOOTWAY)}).network

@@ -1,0 +1,122 @@
+"""Import and load at one and ten times central Helsinki, and load at 200,000 segments."""
+
+import json
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+HELSINKI = Path(__file__).resolve().parents[2] / "shared" / "data" / "maps" / "helsinki.osm.pbf"
+GRID_SIDE = 317
+
+
+def tile(copies: int, path: Path) -> None:
+    """Copies of the extract side by side, each with ids of its own."""
+    import osmium
+
+    with osmium.SimpleWriter(str(path)) as writer:
+        for entity in (osmium.osm.NODE, osmium.osm.WAY, osmium.osm.RELATION):
+            for copy in range(copies):
+                shift = copy * 10**10
+                for found in osmium.FileProcessor(str(HELSINKI), entity):
+                    if isinstance(found, osmium.osm.Node):
+                        changes: dict[str, object] = {"location": (found.lon + 0.02 * copy, found.lat)}
+                    elif isinstance(found, osmium.osm.Way):
+                        changes = {"nodes": [node.ref + shift for node in found.nodes]}
+                    elif isinstance(found, osmium.osm.Relation):
+                        changes = {"members": [(m.type, m.ref + shift, m.role) for m in found.members]}
+                    writer.add(found.replace(id=found.id + shift, **changes))  # type: ignore[union-attr,arg-type]
+
+
+def grid(path: Path) -> None:
+    """A square grid of about 200,000 segments."""
+    from sidewalk_robust_planner.network.frame import LatLon
+    from sidewalk_robust_planner.network.geojson import save_network
+    from sidewalk_robust_planner.network.graph import Network, Segment
+
+    places = {f"{x}_{y}": (40.0 * x, 40.0 * y) for x in range(GRID_SIDE) for y in range(GRID_SIDE)}
+    pairs = (
+        (f"{x}_{y}", head)
+        for x in range(GRID_SIDE)
+        for y in range(GRID_SIDE)
+        for head in (f"{x + 1}_{y}", f"{x}_{y + 1}")
+        if head in places
+    )
+    segments = (Segment(id=f"{a}-{b}", from_node=a, to_node=b, length_m=40.0) for a, b in pairs)
+    save_network(Network(segments, positions=places, datum=LatLon(60.17, 24.94)), path)
+
+
+def run_import(path: Path) -> None:
+    from sidewalk_robust_planner.network.connectivity import gaps
+    from sidewalk_robust_planner.network.geojson import save_network
+    from sidewalk_robust_planner.network.importing.maps import import_map
+    from sidewalk_robust_planner.network.importing.report import describe
+
+    imported = import_map(path)
+    save_network(imported.network, path.with_suffix(".geojson"))
+    describe(imported, gaps(imported.network))
+
+
+def run_load(path: Path) -> None:
+    from sidewalk_robust_planner.network.load import load_network
+
+    load_network(path)
+
+
+def run_json(path: Path) -> None:
+    json.loads(path.read_text())
+
+
+def measure(job: Callable[[Path], None], path: Path, repeats: int) -> tuple[float, float]:
+    """The least CPU seconds, and the MB by which the job raised the peak, once its libraries are loaded."""
+    import pyproj  # noqa: F401
+
+    import sidewalk_robust_planner.network.importing.maps  # noqa: F401
+
+    before, times_s = peak_mb(), []
+    for _ in range(repeats):
+        start = time.process_time()
+        job(path)
+        times_s.append(time.process_time() - start)
+    return min(times_s), peak_mb() - before
+
+
+def peak_mb() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def main() -> None:
+    # A fresh process for each step keeps one's peak memory out of the next.
+    pool = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
+    print("| Job | Peer | CPU s | Peer's | Ratio | Added MB | Peer's | Ratio | Target |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|---|")
+
+    def row(
+        name: str, peer: str, ours: tuple[float, float], theirs: tuple[float, float], target: str
+    ) -> None:
+        seconds = f"{ours[0]:.2f} | {theirs[0]:.2f} | {ours[0] / theirs[0]:.1f}"
+        memory = f"{ours[1]:.0f} | {theirs[1]:.0f} | {ours[1] / max(theirs[1], 1):.1f}"
+        print(f"| {name} | {peer} | {seconds} | {memory} | {target} |", flush=True)
+
+    with pool, tempfile.TemporaryDirectory() as scratch:
+        one, ten, large = (Path(scratch, name) for name in ("one.pbf", "ten.pbf", "grid.geojson"))
+        if HELSINKI.exists():
+            pool.submit(tile, 1, one).result()
+            pool.submit(tile, 10, ten).result()
+            for name, job, suffix in (("Import", run_import, ".pbf"), ("Load", run_load, ".geojson")):
+                small = pool.submit(measure, job, one.with_suffix(suffix), 3).result()
+                big = pool.submit(measure, job, ten.with_suffix(suffix), 2).result()
+                row(f"{name}, ten times Helsinki", "Helsinki once", big, small, "linear: ratios about 10")
+        pool.submit(grid, large).result()
+        ours, theirs = (pool.submit(measure, job, large, 1).result() for job in (run_load, run_json))
+        row("Load, 200,344 segments", "`json.loads` alone", ours, theirs, "less memory than the peer")
+    if not HELSINKI.exists():
+        print("\n../shared/data is absent, so Helsinki was left out.")
+
+
+if __name__ == "__main__":
+    main()
