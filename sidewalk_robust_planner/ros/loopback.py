@@ -131,7 +131,7 @@ class Loopback:
         )
         return self._programs[-1]
 
-    def wait_for(self, condition: Callable[[], Any], timeout_s: float = 120.0) -> Any:
+    def wait_for(self, condition: Callable[[], Any], timeout_s: float = 240.0) -> Any:
         """Spin until `condition` returns something true, and return that. A node that dies ends the wait."""
         deadline = time.monotonic() + timeout_s
         while not (found := condition()):
@@ -152,7 +152,7 @@ class Loopback:
         until = time.monotonic() + seconds
         self.wait_for(lambda: time.monotonic() >= until, seconds + 1)
 
-    def result(self, future: Future, timeout_s: float = 120.0) -> Any:
+    def result(self, future: Future, timeout_s: float = 240.0) -> Any:
         self.wait_for(future.done, timeout_s)
         return future.result()
 

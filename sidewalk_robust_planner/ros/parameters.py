@@ -94,7 +94,13 @@ class Parameters:
         """The network at `path`, or else the one that the `network` parameter names."""
         if not (path or self["network"]):
             raise InputError("parameter network: it is empty, so set it to a network file")
-        return load_network(path or self["network"], datum=_datum(self["datum"]))
+        network = load_network(path or self["network"], datum=_datum(self["datum"]))
+        if network.datum_guessed:
+            raise InputError(
+                f"{path or self['network']}: has no datum, so set the datum parameter to the"
+                " [latitude, longitude] of the map frame's origin"
+            )
+        return network
 
     def _check(self, parameters: list[Parameter]) -> SetParametersResult:
         for parameter in parameters:

@@ -20,7 +20,7 @@ from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.ros.conversions import now_s, seconds_of, yaw_of
 from sidewalk_robust_planner.ros.diagnostics import Diagnostics
 from sidewalk_robust_planner.ros.parameters import Parameters
-from sidewalk_robust_planner.ros.qos import SENSOR
+from sidewalk_robust_planner.ros.qos import SENSOR, SENSOR_BACKLOG
 
 try:
     import tf2_ros
@@ -41,12 +41,13 @@ class UnknownFrame(InputError):
 
 
 class MapPose(NamedTuple):
-    """A pose in the map frame. GPS gives no `yaw`."""
+    """A pose in the map frame. GPS gives no `yaw`, and an `accuracy_m` (one sigma) of 0 is unknown."""
 
     x: float
     y: float
     yaw: float | None
     at_s: float
+    accuracy_m: float = 0.0
 
     @property
     def xy(self) -> tuple[float, float]:
@@ -91,10 +92,11 @@ class PoseSource:
             self._reset = node.get_clock().create_jump_callback(BACKWARD, post_callback=self._forget)
         if "tf" in self._sources and on_pose:
             node.create_timer(TF_PERIOD_S, lambda: self._deliver("tf"))
+        qos = SENSOR_BACKLOG if on_pose else SENSOR
         if "odom" in self._sources:
-            node.create_subscription(Odometry, "odom", lambda message: self._take("odom", message), SENSOR)
+            node.create_subscription(Odometry, "odom", lambda message: self._take("odom", message), qos)
         if "fix" in self._sources:
-            node.create_subscription(NavSatFix, "fix", lambda message: self._take("fix", message), SENSOR)
+            node.create_subscription(NavSatFix, "fix", lambda message: self._take("fix", message), qos)
         diagnostics.watch(self._report)
 
     def current(self) -> MapPose:
@@ -144,7 +146,8 @@ class PoseSource:
             raise NoPose(f"nothing has arrived on {self._node.resolve_topic_name(source)}")
         message, at_s = self._latest[source]
         if source == "odom":
-            return self._in_map(message.header, message.pose.pose, at_s)
+            pose = self._in_map(message.header, message.pose.pose, at_s)
+            return pose._replace(accuracy_m=_sigma_m(*message.pose.covariance[[0, 7]]))
         if message.status.status < NavSatStatus.STATUS_FIX:
             raise NoPose("the receiver has no fix")
         if self.network is None:
@@ -153,7 +156,7 @@ class PoseSource:
         place = LatLon(message.latitude, message.longitude)
         x, y = self.network.frame.to_xy(place.lat, place.lon).tolist()
         _require_finite(x, y)
-        return MapPose(x, y, None, at_s)
+        return MapPose(x, y, None, at_s, _sigma_m(*message.position_covariance[[0, 4]]))
 
     def _in_map(self, header: Header, pose: Pose, at_s: float) -> MapPose:
         x, y, yaw = pose.position.x, pose.position.y, yaw_of(pose.orientation)
@@ -191,3 +194,8 @@ class PoseSource:
 def _require_finite(*numbers: float) -> None:
     if not all(map(math.isfinite, numbers)):
         raise InputError("the pose is not finite")
+
+
+def _sigma_m(east_variance: float, north_variance: float) -> float:
+    variance = (east_variance + north_variance) / 2
+    return math.sqrt(variance) if 0 < variance < math.inf else 0.0

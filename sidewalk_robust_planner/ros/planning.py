@@ -1,0 +1,148 @@
+"""What every interface of `global_planner` shares: the district, the closures, the pose and the requests."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import fields
+
+from nav_msgs.msg import Path
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from std_msgs.msg import Header
+
+from sidewalk_robust_planner import msg
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.ros.conversions import now_s, seconds_of
+from sidewalk_robust_planner.ros.diagnostics import Diagnostics
+from sidewalk_robust_planner.ros.district import District
+from sidewalk_robust_planner.ros.district_keeper import DistrictKeeper
+from sidewalk_robust_planner.ros.error_codes import NotReady
+from sidewalk_robust_planner.ros.network_markers import NetworkMarkers
+from sidewalk_robust_planner.ros.parameters import Parameters
+from sidewalk_robust_planner.ros.poses import MapPose, PoseSource
+from sidewalk_robust_planner.ros.qos import LATCHED, RELIABLE
+from sidewalk_robust_planner.ros.trip import Answer, Trip, Where
+from sidewalk_robust_planner.ros.workers import Workers
+from sidewalk_robust_planner.routing.closures import Closures, Restrictions
+from sidewalk_robust_planner.routing.route import Route
+from sidewalk_robust_planner.routing.router import Query
+from sidewalk_robust_planner.routing.steadiness import RecentRoutes, Steadiness
+
+LONGEST_SEARCH_S = 60.0
+
+
+class Planning:
+    """Used only from the executor's thread, so none of this needs a lock."""
+
+    def __init__(self, node: Node, parameters: Parameters, diagnostics: Diagnostics) -> None:
+        self.node, self.parameters, self.diagnostics = node, parameters, diagnostics
+        self.why_not_ready = "it is not configured"
+        self.news = 0
+        """Goes up when a new model or a live time may have changed the best route."""
+        self.closures = Closures()
+        self.poses = PoseSource(node, parameters, diagnostics)
+        self.keeper = DistrictKeeper(node, parameters, diagnostics, self._district_changed)
+        self.markers = NetworkMarkers(node, self.poses.map_frame)
+        # Several threads, so that one long search does not hold up the short ones.
+        self.workers = Workers(node, threads=3)
+        self.group = ReentrantCallbackGroup()
+        self._recent = RecentRoutes()
+        self._live_times = 0
+        self._route_publisher = node.create_publisher(msg.Route, "route", LATCHED)
+        self._plan_publisher = node.create_publisher(Path, "plan", 1)
+        node.create_subscription(msg.SegmentTime, "segment_times", self._observe, RELIABLE)
+        diagnostics.watch(self.show_closures)
+
+    def require_active(self) -> District:
+        """The district to answer from."""
+        if self.why_not_ready or self.keeper.district is None:
+            raise NotReady(f"the planner is not active: {self.why_not_ready}")
+        return self.keeper.district
+
+    def restrictions(self) -> Restrictions:
+        return self.closures.at(self.require_active().network, now_s(self.node))
+
+    async def plan(
+        self,
+        start: Where | None,
+        goals: Sequence[Where],
+        *,
+        method: str = "",
+        depart_s: float | None = None,
+        time_limit_s: float = 0.0,
+        door_to_door: bool = False,
+        last: Route | None = None,
+        afresh: bool = False,
+    ) -> Answer:
+        """Plan from `start`, or from the robot, and publish the route. `afresh` ignores earlier routes."""
+        district, restrictions, at_s = self.require_active(), self.restrictions(), now_s(self.node)
+        if not 0 <= time_limit_s <= LONGEST_SEARCH_S:
+            raise InputError(f"time_limit_s must be from 0 to {LONGEST_SEARCH_S:g}, not {time_limit_s}")
+        query = Query(
+            method=district.method(method or self.parameters["method"]),
+            time_limit_s=time_limit_s or self.parameters["time_limit_s"],
+            depart_s=depart_s,
+            now_s=at_s,
+            fit_slow=False,
+        )
+        # Who asks from a given pose after opening a segment wants to see the difference, however small.
+        asker = "robot" if start is None else self.closures.revision
+        keys: list[Hashable] = [
+            (district.network, asker, query.method, goal.xy if isinstance(goal, MapPose) else goal)
+            for goal in goals
+        ]
+        trip = Trip(
+            district=district,
+            restrictions=restrictions,
+            steadiness=Steadiness(
+                **{field.name: self.parameters[field.name] for field in fields(Steadiness)}
+            ),
+            query=query,
+            start=self.poses.current() if start is None else start,
+            goals=goals,
+            last_routes=[None if afresh else last or self._recent.get(key, at_s) for key in keys],
+            header=Header(frame_id=self.poses.map_frame, stamp=self.node.get_clock().now().to_msg()),
+            spacing_m=self.parameters["path_spacing_m"],
+            door_to_door=door_to_door,
+        )
+        answer = await self.workers.run(trip.answer)
+        for key, route in zip(keys, answer.routes, strict=True):
+            self._recent.put(key, route, at_s)
+        self._route_publisher.publish(answer.message)
+        if self._plan_publisher.get_subscription_count():
+            self._plan_publisher.publish(answer.path)
+        return answer
+
+    def show_closures(self) -> None:
+        if district := self.keeper.district:
+            closed = self.closures.at(district.network, now_s(self.node))
+            segments = closed.segments | {leg.segment for leg in closed.stretches}
+            self.markers.show(district.network, district.markers, segments)
+
+    def close(self) -> None:
+        self.workers.close()
+        self.keeper.close()
+
+    def _district_changed(self, before: District | None) -> None:
+        district = self.keeper.district
+        self.news += 1
+        self.poses.network = district.network if district else None
+        if before is None or before.network is not self.poses.network:
+            self.closures.forget_stretches()
+            self._recent = RecentRoutes()
+        self.show_closures()
+
+    def _observe(self, time: msg.SegmentTime) -> None:
+        if (district := self.keeper.district) is None:
+            return
+        try:
+            segment = district.network.index_of(time.segment)
+            if not 0 <= time.seconds < math.inf:
+                raise InputError(f"{time.seconds} on {time.segment!r} is not a number of seconds")
+            at_s = seconds_of(time.entered) or now_s(self.node)
+            district.router.conditions.observe(segment, time.seconds, at_s)
+        except InputError as error:
+            self.diagnostics.report("live times", "warn", f"ignored a time: {error}", taken=self._live_times)
+        else:
+            self.news += 1
+            self._live_times += 1
+            self.diagnostics.report("live times", "ok", "arriving", taken=self._live_times)
