@@ -45,7 +45,7 @@ def write_world(
     if network.xy is None:
         raise InputError("this network is an edge list without geometry, so it cannot become a Gazebo world")
     slabs = list(_slabs(network))
-    obstacles = live_obstacles(network, seed, robot)
+    obstacles = live_obstacles(network, seed, robot=robot)
 
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters.update(numbers=_numbers, printable=_printable)

@@ -19,7 +19,9 @@ from sidewalk_robust_planner.network.credit import map_credit
 from sidewalk_robust_planner.network.graph import Network
 
 STREET = "#c3c8cd"
-RISK_COLOURS = LinearSegmentedColormap.from_list("risk", ["#cbd0d4", "#f0cf8a", "#ef8f4e", "#c22f2a"])
+RISK_COLOURS = LinearSegmentedColormap.from_list(
+    "risk", ["#c9ced3", "#d8d3c2", "#f2c879", "#ee8a4a", "#c22f2a"]
+)
 HALO = [patheffects.withStroke(linewidth=2.5, foreground=PAPER)]
 _WIDTH_IN = 9.0
 _MOST_NAMES = 12
@@ -36,7 +38,8 @@ def base_map(
     if network.xy is None:
         raise InputError("this network is an edge list without geometry, so it cannot be drawn as a map")
     lines = [network.line(index) for index in range(len(network.segments))]
-    low, high = _view(np.concatenate(lines) if around is None else around)
+    everything = np.concatenate(lines)
+    low, high = _view(everything if around is None else around, everything)
     width_m, height_m = high - low
 
     axes = new_figure(_WIDTH_IN, _WIDTH_IN * height_m / width_m + 0.7).add_subplot()
@@ -45,7 +48,7 @@ def base_map(
     axes.spines[:].set_color("#dcd9d2")
 
     points_per_m = 72 * _WIDTH_IN / width_m
-    widths = np.clip([s.width_m * points_per_m for s in network.segments], 0.7, 5.0)
+    widths = np.clip([s.width_m * points_per_m for s in network.segments], 0.7, 3.4)
     axes.add_collection(
         LineCollection(
             lines, colors=colours, linewidths=widths, capstyle="round", joinstyle="round", zorder=1
@@ -53,7 +56,7 @@ def base_map(
         autolim=False,
     )
     if names:
-        _name_streets(axes, network, lines, low, high)
+        _name_streets(axes, network, lines, low, high, np.empty((0, 2)) if around is None else around)
     add_scale_bar(axes)
     if credit := map_credit(network):
         style = {"fontsize": 7, "color": MUTED, "path_effects": HALO, "zorder": 9}
@@ -61,17 +64,20 @@ def base_map(
     return axes
 
 
-def risk_scale(risk: Floats) -> ScalarMappable:
-    """Colours for `risk - 1`, the delay at the 95th percentile. The few worst segments saturate."""
-    return ScalarMappable(Normalize(0, max(float(np.quantile(risk, 0.95)) - 1, 0.05)), RISK_COLOURS)
+def risk_scale(network: Network, risk: Floats) -> ScalarMappable:
+    """Colours for `risk - 1`, the delay at the 95th percentile. The worst 5% of the length saturates."""
+    order = np.argsort(risk)
+    along_m = np.cumsum(network.length_m[order])
+    highest = float(risk[order[np.searchsorted(along_m, 0.95 * along_m[-1])]]) - 1
+    return ScalarMappable(Normalize(0, max(highest, 0.05)), RISK_COLOURS)
 
 
 def add_risk_key(axes: Axes, scale: ScalarMappable) -> None:
     """A thin colour bar beside the map."""
     bar = axes.figure.colorbar(scale, cax=axes.inset_axes((1.012, 0.25, 0.014, 0.5)), extend="max")
-    bar.set_ticks(MaxNLocator(4))
+    bar.locator = MaxNLocator(5, steps=[1, 2, 5, 10])
     bar.formatter = PercentFormatter(1, decimals=0)
-    bar.set_label("Delay on 1 pass in 20, over free flow", fontsize=8.5, color=MUTED)
+    bar.set_label("Delay on a bad pass (1 in 20)", fontsize=8.5, color=MUTED)
     bar.ax.tick_params(labelsize=8, colors=MUTED, length=0)
     bar.ax.spines[:].set_visible(False)
 
@@ -93,16 +99,23 @@ def add_scale_bar(axes: Axes) -> None:
     axes.text((start + end) / 2, 0.033, text, ha="center", va="bottom", fontsize=8.5, **style)
 
 
-def _view(points: Floats) -> tuple[Floats, Floats]:
+def _view(points: Floats, everything: Floats) -> tuple[Floats, Floats]:
     """The corners of a view with a margin, neither a sliver nor much taller than wide."""
     low, high = points.min(axis=0), points.max(axis=0)
     size = high - low + max(0.16 * float((high - low).max()), 4.0)
     size = np.maximum(size, [size[1] * 1.15, size[0] * 0.55])
-    return (low + high - size) / 2, (low + high + size) / 2
+    # Slide toward the middle of the network, rather than show the emptiness beyond its edge.
+    slack = np.maximum((size - (high - low)) / 2 - 0.07 * size, 0)
+    roam = np.maximum(np.ptp(everything, axis=0) + 0.1 * size - size, 0) / 2
+    middle, wanted = (everything.min(axis=0) + everything.max(axis=0)) / 2, (low + high) / 2
+    centre = np.clip(np.clip(wanted, middle - roam, middle + roam), wanted - slack, wanted + slack)
+    return centre - size / 2, centre + size / 2
 
 
-def _name_streets(axes: Axes, network: Network, lines: Sequence[Floats], low: Floats, high: Floats) -> None:
-    """Write each name once, along its longest segment, where it stays in view and clear of the others."""
+def _name_streets(
+    axes: Axes, network: Network, lines: Sequence[Floats], low: Floats, high: Floats, taken: Floats
+) -> None:
+    """Write each name once, along its longest segment, in view and clear of others and of `taken` points."""
     span = float(high[0] - low[0])
     placed: dict[str, Floats] = {}
     for index in np.argsort(-network.length_m):
@@ -115,7 +128,8 @@ def _name_streets(axes: Axes, network: Network, lines: Sequence[Floats], low: Fl
         longest = int(np.hypot(*steps.T).argmax())
         middle = lines[index][longest] + steps[longest] / 2
         in_view = min((middle - low).min(), (high - middle).min()) > span / 14
-        if in_view and all(math.dist(middle, other) > span / 7 for other in placed.values()):
+        free = np.hypot(*(taken - middle).T).min(initial=math.inf) > span / 20
+        if in_view and free and all(math.dist(middle, other) > span / 7 for other in placed.values()):
             placed[name] = middle
             angle = (math.degrees(math.atan2(steps[longest, 1], steps[longest, 0])) + 90) % 180 - 90
             style: dict[str, Any] = {"fontsize": 7, "color": MUTED, "path_effects": HALO, "clip_on": True}

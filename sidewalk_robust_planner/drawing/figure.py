@@ -48,4 +48,4 @@ def save_figure(figure: Figure, path: str | Path) -> None:
     """Write the figure atomically, in the format that the suffix names."""
     kind = picture_format(path)
     with replacing(path) as scratch, any_script():
-        figure.savefig(scratch, format=kind)
+        figure.savefig(scratch, format=kind, bbox_inches="tight")

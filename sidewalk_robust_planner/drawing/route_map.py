@@ -35,7 +35,7 @@ def draw_routes(
         axes = base_map(network, around=around)
     else:
         risk = model.aligned(network).risk
-        scale = risk_scale(risk)
+        scale = risk_scale(network, risk)
         axes = base_map(network, around=around, colours=scale.to_rgba(risk - 1))
         add_risk_key(axes, scale)
 
@@ -43,10 +43,11 @@ def draw_routes(
     if drawn:
         _mark_ends(axes, drawn[0])
     if handles:
-        axes.figure.legend(
+        axes.legend(
             handles,
             [f"{plain(label)}\n{_summary(route)}" for label, route in routes.items()],
-            loc="outside lower center",
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
             ncols=min(len(handles), 3),
             frameon=False,
             fontsize=8.5,

@@ -22,7 +22,7 @@ def explorer_data(
     """What report.js draws. Pairs come in the order of the `chosen` method's gain over free-flow routing."""
     network = evaluation.network if evaluation.network.xy is not None else schematic(evaluation.network)
     assert network.xy is not None
-    scale = risk_scale(risk)
+    scale = risk_scale(network, risk)
     gain = evaluation.by_pair(FREE_FLOW, "worst_5") - evaluation.by_pair(chosen, "worst_5")
     order = evaluation.scored[np.argsort(-gain, kind="stable")]
     return {
