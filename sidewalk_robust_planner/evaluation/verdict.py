@@ -41,11 +41,12 @@ def recommend(evaluation: Evaluation) -> Verdict:
         reasons = [
             f"The worst 5% of its trips take {late(winner)} longer than the shortest route does when empty, "
             f"against {late(MEAN_TIME)} with mean-time routing{third}.",
-            f"Its gain over mean-time routing is {points(gain.value)} points "
+            f"Its gain over mean-time routing is {points(gain.value)} percentage points "
             f"({_interval(gain)}), or {_seconds(evaluation, winner):.1f} s on such a trip.",
             f"The average trip {'loses' if cost > 0 else 'gains'} {points(abs(cost))} points.",
         ]
-        return Verdict(winner, f"Use {winner}.", tuple(reasons))
+        finding = "The shortest routes do best" if winner == FREE_FLOW else "Robust routing pays"
+        return Verdict(winner, f"{finding} here: use {winner}.", tuple(reasons))
 
     reasons = [
         f"With it the worst 5% of trips take {late(MEAN_TIME)} longer than the shortest route does when "

@@ -58,8 +58,8 @@ def test_hostile_names_stay_text_and_an_empty_route_is_drawn_too(tmp_path, recwa
     with rc_context({"svg.fonttype": "none"}):
         draw_routes(network, {"_$x^$": across, "Stay": stay}, tmp_path / "map.svg")
     text = (tmp_path / "map.svg").read_text(encoding="utf-8")
-    assert "$\\bad{$ &lt;b&gt; 東 Street" in text
-    assert "_$x^$" in text
+    assert ">_$x^$</text>" in text
+    assert base_map(network).texts[0].get_text().startswith("\\$\\bad{\\$ <b> 東 Street")
     assert not [warning for warning in recwarn if warning.category is UserWarning]
 
 

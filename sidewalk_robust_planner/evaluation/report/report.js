@@ -14,7 +14,7 @@ function fill(node, parent, attributes, text) {
 const html = (parent, tag, attributes = {}, text = "") => fill(document.createElement(tag), parent, attributes, text);
 const svg = (parent, tag, attributes = {}, text = "") =>
   fill(document.createElementNS(map.namespaceURI, tag), parent, attributes, text);
-const seconds = (value) => `${value.toFixed(value < 100 ? 1 : 0)} s`;
+const seconds = (value) => `${value.toFixed(value < 100 ? 1 : 0)}\u00a0s`;
 const percent = (share) => `${Math.round(100 * share)}%`;
 
 // Fits the segments into the picture, north up.
@@ -40,7 +40,7 @@ function drawMap(pair) {
   const along = (route) => route.segments.map((index) => data.segments[index]);
   const view = viewOf(zoom.checked ? pair.routes.flatMap(along) : data.segments);
   const line = (route, attributes) => svg(map, "path", { d: along(route).map(view.path).join(""), ...attributes });
-  const width = zoom.checked || data.segments.length < 400 ? 3.5 : 1.8;
+  const width = zoom.checked || data.segments.length < 300 ? 3.5 : 2;
   map.replaceChildren();
   // Routes lie under the streets as a band, so that the risk along them stays visible.
   line(pair.routes[chosen], { class: "route", stroke: data.methods[chosen].colour, "stroke-width": width + 9 });
@@ -97,7 +97,7 @@ function choose(method) {
   document.getElementById("about").textContent =
     `${data.methods[chosen].text} took the outlined route in ${route.folds} of ${pair.folds} folds. ` +
     `Its slowest of ${pair.rows.toLocaleString("en")} test trips took ${seconds(route.worstS)}. ` +
-    `The dotted route is the shortest: ${seconds(pair.freeFlowS)} when empty. Red lines mark the 95% time.`;
+    `The dotted route is the shortest: ${seconds(pair.freeFlowS)} when empty. Red lines mark the 95% time; each fold's trips are on its own route.`;
   drawMap(pair);
 }
 
@@ -114,5 +114,5 @@ picker.addEventListener("change", () => showPair(picker.selectedIndex));
 zoom.addEventListener("change", () => choose(chosen));
 document.getElementById("previous").addEventListener("click", () => showPair(picker.selectedIndex - 1));
 document.getElementById("next").addEventListener("click", () => showPair(picker.selectedIndex + 1));
-zoom.checked = data.segments.length > 500;
+zoom.checked = data.segments.length >= 300;
 showPair(0);

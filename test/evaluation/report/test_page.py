@@ -72,7 +72,9 @@ def test_choosing_a_pair_or_a_method_draws_its_route_and_times(browser, district
     (pair,) = (p for p in evaluation.pairs.kept if label == f"4. {nodes[p.start]} → {nodes[p.goal]}")
     assert browser.all("#map .route", "getAttribute('d')")[0].count("M") == len(pair.segments)
     mean_s = jams(evaluation.network).seconds[:, pair.segments].sum(axis=1).mean()
-    assert float(browser.all("button.arrival > span")[1].removesuffix(" s")) == pytest.approx(mean_s, abs=0.6)
+    assert float(browser.all("button.arrival > span")[1].removesuffix("\xa0s")) == pytest.approx(
+        mean_s, abs=0.6
+    )
 
     browser.click("#zoom")
     browser.click("#previous")
@@ -110,7 +112,7 @@ def test_an_edge_list_gets_a_schematic_and_the_figures_worked_out_by_hand(browse
     assert "Schematic" in browser.all("figcaption")[0]
     assert len(set(browser.all("#map .street", "getAttribute('d')"))) == 3
     assert browser.all("button.arrival > span:nth-last-child(-n+2)") == [
-        f"{seconds} s" for seconds in (130, 130, 110, 164, 112, 112)
+        f"{seconds}\xa0s" for seconds in (130, 130, 110, 164, 112, 112)
     ]
     assert browser.all(".methods .chosen td", "firstChild.textContent") == ["12.0%"] * 3 + ["52.00", "100.0%"]
     assert browser.complaints == []
