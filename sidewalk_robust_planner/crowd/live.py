@@ -67,6 +67,12 @@ class LiveCrowd:
         """A view, which time changes: `id`, `x`, `y`, `vx`, `vy`, `radius` and the heading `ex`, `ey`."""
         return self._agents[: self._count]
 
+    def rows(self) -> Floats:
+        """The people as the robot's driver takes them: x, y, vx, vy, radius and yaw."""
+        table = self.people.view(np.ndarray)
+        columns = [table[name] for name in ("x", "y", "vx", "vy", "radius")]
+        return np.column_stack([*columns, np.arctan2(table["ey"], table["ex"])])
+
     def see_robot(self, x: float, y: float, vx: float, vy: float) -> None:
         """People react to the robot, and expect it to keep this velocity until they are told otherwise."""
         me, speed = self._robot, math.hypot(vx, vy)

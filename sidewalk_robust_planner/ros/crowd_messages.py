@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.crowd.agents import PERSON_RADIUS_M, Records
+from sidewalk_robust_planner.crowd.live import LiveCrowd
 from sidewalk_robust_planner.crowd.pavement import outlines
 from sidewalk_robust_planner.msg import Crowd, Pedestrian
 from sidewalk_robust_planner.ros.conversions import set_pose, yaw_of
@@ -25,13 +26,12 @@ class CrowdWriter:
     def __init__(self) -> None:
         self._pool: list[Pedestrian] = []
 
-    def message(self, header: Header, people: Records) -> Crowd:
+    def message(self, header: Header, crowd: LiveCrowd) -> Crowd:
         """Good until the next call. A person's pose faces the way that they want to go."""
+        people = crowd.people
         self._pool.extend(Pedestrian() for _ in range(len(people) - len(self._pool)))
-        table = people.view(np.ndarray)
-        columns = [table[name].tolist() for name in ("id", "x", "y", "vx", "vy", "radius")]
-        yaws = np.arctan2(table["ey"], table["ex"]).tolist()
-        for person, number, x, y, vx, vy, radius, yaw in zip(self._pool, *columns, yaws, strict=False):
+        for person, number, row in zip(self._pool, people.id.tolist(), crowd.rows().tolist(), strict=False):
+            x, y, vx, vy, radius, yaw = row
             person.id, person.radius_m = number, radius
             person.velocity.x, person.velocity.y = vx, vy
             set_pose(person.pose, x, y, yaw)

@@ -93,7 +93,7 @@ class CrowdSimulator(Node):
         crowd.advance(at_s - self._last_s if self._last_s else 0.0)
         self._last_s = at_s
         header = Header(stamp=time_of(at_s), frame_id=self._poses.map_frame)
-        self._people.publish(self._writer.message(header, crowd.people))
+        self._people.publish(self._writer.message(header, crowd))
         if self._points.get_subscription_count():
             self._points.publish(self._cloud(header))
         period_s = MARKER_PERIOD_S if self._markers.get_subscription_count() else 1.0
