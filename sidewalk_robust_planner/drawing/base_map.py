@@ -59,7 +59,7 @@ def base_map(
         _name_streets(axes, network, lines, low, high, np.empty((0, 2)) if around is None else around)
     add_scale_bar(axes)
     if credit := map_credit(network):
-        style = {"fontsize": 7, "color": MUTED, "path_effects": HALO, "zorder": 9}
+        style: dict[str, Any] = {"fontsize": 7, "color": MUTED, "path_effects": HALO, "zorder": 9}
         axes.text(0.992, 0.01, credit, transform=axes.transAxes, ha="right", va="bottom", **style)
     return axes
 
@@ -134,4 +134,12 @@ def _name_streets(
             angle = (math.degrees(math.atan2(steps[longest, 1], steps[longest, 0])) + 90) % 180 - 90
             style: dict[str, Any] = {"fontsize": 7, "color": MUTED, "path_effects": HALO, "clip_on": True}
             place: dict[str, Any] = {"ha": "center", "va": "bottom", "rotation_mode": "anchor"}
-            axes.text(*middle, plain(name, 28) + "\n", rotation=angle, linespacing=0.4, **place, **style)
+            axes.text(
+                middle[0],
+                middle[1],
+                plain(name, 28) + "\n",
+                rotation=angle,
+                linespacing=0.4,
+                **place,
+                **style,
+            )

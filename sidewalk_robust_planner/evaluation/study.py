@@ -1,5 +1,6 @@
 """The paper's study on any network: simulation, the main comparison and the sensitivity analysis."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ from typing import TypeAlias
 
 from sidewalk_robust_planner.crowd.campaign import Campaign, simulate
 from sidewalk_robust_planner.crowd.design import PAPER_SCENARIOS
-from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.evaluation.district import central_district
 from sidewalk_robust_planner.evaluation.grids import EVERY_VARIANT, MEAN_TIME, SENSITIVITY
 from sidewalk_robust_planner.evaluation.report.page import StudyFindings, write_report
@@ -67,7 +68,10 @@ class Study:
         campaign, main = study._compare(Case("main", self.robot, PAPER_CROWD), EVERY_VARIANT, numbered(1))
         outcomes = {}
         for step, case in enumerate(cases, start=2):
-            simulated, evaluation = study._compare(case, SENSITIVITY, numbered(step))
+            with warnings.catch_warnings():
+                # The main case has already said whatever there is to say about the network.
+                warnings.simplefilter("ignore", InputWarning)
+                simulated, evaluation = study._compare(case, SENSITIVITY, numbered(step))
             outcomes[case] = Outcome.of(evaluation, simulated.capped_share)
 
         with stage("Writing the report") as progress:

@@ -49,8 +49,8 @@ def recommend(evaluation: Evaluation) -> Verdict:
         return Verdict(winner, f"{finding} here: use {winner}.", tuple(reasons))
 
     reasons = [
-        f"With it the worst 5% of trips take {late(MEAN_TIME)} longer than the shortest route does when "
-        f"empty, against {late(FREE_FLOW)} with free-flow routing."
+        f"With mean-time routing the worst 5% of trips take {late(MEAN_TIME)} longer than the shortest route "
+        f"does when empty, against {late(FREE_FLOW)} with free-flow routing."
     ]
     if robust := [method for method in ranked if method not in BASELINES]:
         gain = gains[robust[0]]
@@ -62,6 +62,14 @@ def recommend(evaluation: Evaluation) -> Verdict:
         reasons.append(
             f"The best robust setting, {robust[0]}, has {late(robust[0])}"
             + (f", but {doubt}." if gain.value > 0 else ".")
+        )
+    if (rows := np.median(evaluation.rows_scored[evaluation.scored])) < _ROWS_FOR_A_TAIL:
+        reasons.append(
+            f"The median pair could be scored on only {rows:.0f} rows, so a real gain could well be hidden: "
+            "log more trips on other routes, or evaluate a simulated table."
+        )
+        return Verdict(
+            MEAN_TIME, "Too little data to tell: nothing beats mean-time routing yet.", tuple(reasons)
         )
     return Verdict(MEAN_TIME, "Nothing beats mean-time routing here: use mean_time.", tuple(reasons))
 

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from comparisons import as_log, blocks, jams, three_ways, three_ways_times
-from sidewalk_robust_planner.uncertainty.methods import Budgeted, Ellipsoidal, Svc
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.evaluation import grids, validation
@@ -14,6 +13,7 @@ from sidewalk_robust_planner.evaluation.results import CRITERIA
 from sidewalk_robust_planner.evaluation.tuning import tune
 from sidewalk_robust_planner.evaluation.validation import evaluate
 from sidewalk_robust_planner.evaluation.verdict import caveats, recommend, scope
+from sidewalk_robust_planner.uncertainty.methods import Budgeted, Ellipsoidal, Svc
 
 ELLIPSOID = Ellipsoidal(size=3)
 CORNERS = [("0.0n", "3.3n"), ("0.3n", "3.0n")]
@@ -115,6 +115,11 @@ def test_tuning_says_so_when_nothing_beats_mean_time_routing():
     verdict = tune(network, times, methods=[ELLIPSOID, Budgeted()])
     assert verdict.method == MEAN_TIME
     assert str(verdict).startswith("Nothing beats mean-time routing")
+
+
+def test_a_handful_of_rows_is_called_too_little_to_tell():
+    times = three_ways_times().take(slice(1, 9))
+    assert recommend(on_three_ways(times)).headline.startswith("Too little data to tell")
 
 
 def test_a_gain_that_rests_on_one_row_is_put_down_to_chance():
