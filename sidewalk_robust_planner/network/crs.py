@@ -16,7 +16,7 @@ def lon_lat_from(crs: Any, name: str) -> Callable[[Floats], Floats]:
 
     Only EPSG codes are taken: a PROJ definition can name other files to open.
     """
-    described = crs.get("properties") if isinstance(crs, dict) else crs
+    described: Any = crs.get("properties") if isinstance(crs, dict) else crs
     if isinstance(described, dict):
         described = described.get("name") or f"EPSG:{described.get('code')}"
     if hasattr(described, "to_epsg"):

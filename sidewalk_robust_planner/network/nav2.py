@@ -72,7 +72,7 @@ class Nav2Graph:
         along = distances_along(line)
         bends = np.flatnonzero((np.diff(along[:-1]) > 1e-6) & (along[1:-1] < along[-1] - 1e-6)) + 1
         tail, head = int(network.tails[segment]), int(network.heads[segment])
-        stops = [
+        stops: list[tuple[int, int, int | None, float]] = [
             (self.node_ids[tail], 0, tail, 0.0),
             *((next(node_ids), bend, None, float(along[bend] / along[-1])) for bend in bends),
             (self.node_ids[head], -1, head, 1.0),

@@ -54,8 +54,8 @@ class Snapper:
             )
         if self._island[segments[0]]:
             wider = self._near(point, min(max_distance_m, distances_m[0] + ISLAND_MARGIN_M))
-            if (connected := ~self._island[wider[0]]).any():
-                segments, fractions, distances_m = (values[connected] for values in wider)
+            if (main := ~self._island[wider[0]]).any():
+                segments, fractions, distances_m = wider[0][main], wider[1][main], wider[2][main]
         ties = int(np.searchsorted(distances_m, distances_m[0] + _TIE_M))
         return tuple(map(Spot, segments[: max(ties, 1)].tolist(), fractions.tolist()))
 

@@ -32,4 +32,5 @@ def attractions_near(points: Floats, places: Floats, worths: Floats) -> Floats:
     from scipy.spatial import KDTree
 
     pairs = KDTree(points).sparse_distance_matrix(KDTree(places), REACH_M, output_type="ndarray")
-    return np.bincount(pairs["i"], worths[pairs["j"]] * (1 - pairs["v"] / REACH_M), minlength=len(points))
+    faded = worths[pairs["j"]] * (1 - pairs["v"] / REACH_M)
+    return np.bincount(pairs["i"], faded, minlength=len(points)).astype(float)

@@ -24,7 +24,7 @@ def stop_at_barriers(
     ends = [(piece, node) for piece in pieces for node in piece.ends if node in blocked]
     degrees = Counter(node for _, node in ends)
     kerbs = {node for piece, node in ends if piece.kind == "crossing" and blocked[node] == HIGH_KERB}
-    kept, lost, cuts = [], [], set()
+    kept, lost, cuts = [], [], set[str]()
     for piece in pieces:
         # An outline passes a door in its wall, and a sidewalk the kerb of a crossing that leaves it.
         stopped = [

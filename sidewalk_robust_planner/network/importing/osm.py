@@ -50,7 +50,7 @@ def _unpacked(path: Path) -> Iterator[Path]:
     try:
         check_limit(path, path.stat().st_size, MAX_UNPACKED_BYTES, "bytes")
         with path.open("rb") as file:
-            opener = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}.get(file.read(2))
+            opener: Any = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}.get(file.read(2))
         if opener is None:
             # osmium takes some relative names for addresses or for standard input.
             yield path.absolute()
@@ -92,12 +92,12 @@ class _Reader:
         self.survey.node_tags = self._kerbs | self.survey.node_tags
 
     def _each(self, entity: Any, *filters: Any) -> Iterator[Any]:
-        processor = osmium.FileProcessor(self._file, entity)
+        processor: Any = osmium.FileProcessor(self._file, entity)
         for one in filters:
             processor.with_filter(one)
         return (found for found in processor if found.visible)
 
-    def _squares(self) -> list[tuple[str, Tags, list[tuple[int, bool]]]]:
+    def _squares(self) -> list[tuple[str, dict[str, str], list[tuple[int, bool]]]]:
         squares = []
         for relation in self._each(osmium.osm.RELATION, osmium.filter.KeyFilter("highway")):
             tags = _tags(relation)
