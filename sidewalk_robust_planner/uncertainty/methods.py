@@ -45,7 +45,7 @@ def _parse(text: str) -> Method:
     name, _, listed = (part.strip() for part in text.lower().partition(":"))
     kind = METHODS.get(name.replace("-", "_"))
     if kind is None:
-        raise InputError(f'there is no method "{name}"{suggestion(name, METHODS)}')
+        raise InputError(f'there is no method "{name}": {suggestion(name, METHODS)}')
     known = [field.name for field in dataclasses.fields(kind)]
     parameters: dict[str, object] = {}
     for item in filter(str.strip, listed.split(",")):
@@ -55,7 +55,8 @@ def _parse(text: str) -> Method:
                 f'method "{text}": write each parameter once, as name=value, with a decimal point'
             )
         if key not in known:
-            raise InputError(f'{kind.name} has no parameter "{key}"{suggestion(key, known)}')
+            hint = suggestion(key, known) if known else "it takes none"
+            raise InputError(f'{kind.name} has no parameter "{key}": {hint}')
         parameters[key] = None if (key, value) == ("samples", "none") else _number_or_word(value)
     return kind(**parameters)
 
