@@ -57,7 +57,7 @@ class Arrival:
 
 
 def _within_the_hour(departures_s: Floats, week: Week, hours: Ints, segments: Ints) -> Floats:
-    """`[segment, scenario]` departures with the same variances, but without what the scenarios' hours explain.
+    """`[segment, scenario]` departures with the same variances, less what the scenarios' hours explain.
 
     A rush hour makes all segments slow together. Once the hour is known, that correlation is gone.
     """

@@ -10,7 +10,7 @@ from sidewalk_robust_planner.observations.completion.similar import Traits
 from sidewalk_robust_planner.observations.completion.week import Week
 
 # Even at once, a reading is not quite the next traversal.
-CEILING = 0.95
+CEILING = 0.98
 # Pairs of readings are this many readings apart, and are counted in bins of the time between them.
 _STEPS = (1, 2, 3, 4, 6, 9, 13, 20, 30, 48, 96, 192)
 _LAG_ENDS_S = np.geomspace(25, 6.2 * HOUR_S, 18)

@@ -124,7 +124,16 @@ class Model:
             return replace(self, zone=network.zone).with_sets(self._sets.copy())
         else:
             return self
-        return model.with_sets({m: m.carry(self.fitted(m), source, model.scenarios) for m in self.methods})
+        for method in self.methods:
+            try:
+                model.with_sets({method: method.carry(self.fitted(method), source, model.scenarios)})
+            except MethodNotFitted:
+                warnings.warn(
+                    f'the set for "{method}" does not fit the edited network: fit the model again',
+                    InputWarning,
+                    stacklevel=2,
+                )
+        return replace(model, methods=tuple(model._sets)).with_sets(model._sets)
 
     def _rearranged(self, network: Network, traits: Traits, source: Ints) -> "Model":
         seconds, lasting = self.scenarios.seconds[source], self.fading.lasting[source]

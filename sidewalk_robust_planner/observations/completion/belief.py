@@ -33,7 +33,7 @@ class Belief(NamedTuple):
         strength, count = self.weights.sum(), weights.sum()
         level = weights @ np.log(seconds + _INSTANT_S) / count
         level -= self.weights @ np.log(self.seconds + _INSTANT_S) / strength
-        slid = self.seconds * np.exp(level * (count / (count + strength)) ** SLIDE)
+        slid = self.seconds * np.exp(level * (count / (count + strength)) ** 2)
         slid = np.maximum(slid, min(free_flow_s, seconds.min(), self.seconds[0]))
         joined = np.concatenate([slid, seconds])
         order = np.argsort(joined, kind="stable")
@@ -61,9 +61,6 @@ class Belief(NamedTuple):
         column = np.empty(rows)
         column[np.argsort(ranking)] = np.clip(slices.round(9), self.seconds[0], self.seconds[-1])
         return column
-
-
-SLIDE = 2
 
 
 def normal_scores(shares: Floats) -> Floats:

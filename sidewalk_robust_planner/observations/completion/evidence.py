@@ -92,7 +92,7 @@ class Evidence:
         return float(np.quantile(at_s, 0.99, method="lower")) if len(at_s) else 0.0
 
     def weight(self, at_s: Floats, simulated: Bools) -> Floats:
-        """1 for the newest evidence and half as much every `HALF_LIFE_S` back. Simulated times have no age."""
+        """1 for the newest evidence and half as much every `HALF_LIFE_S` back. Simulations have no age."""
         age_s = np.where(simulated | np.isnan(at_s), 0, self._newest_s - at_s)
         return 0.5 ** np.clip(age_s / HALF_LIFE_S, 0, 40)
 

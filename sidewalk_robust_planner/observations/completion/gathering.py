@@ -20,6 +20,7 @@ from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTim
 
 # A table's rows are scenarios when it has this many, and they hold this share of its measured columns.
 _FEWEST_ROWS, _FEWEST_ROWS_OVER_A_PRIOR, _LEAST_FILLED = 5, 30, 0.3
+_CALENDAR_S = 1900 * 365 * DAY_S
 
 
 def gather(network: Network, tables: Sequence[Times], *, over_a_prior: bool = False) -> Evidence:
@@ -47,12 +48,14 @@ def _indices(names: Sequence[str], network: Network) -> Ints:
     return np.array([network.segment_index[name] for name in names], dtype=np.intp)
 
 
-def _instants(table: WideTimes) -> Floats:
-    return np.full(len(table), np.nan) if table.at_s is None else table.at_s
+def _instants(table: Times) -> Floats:
+    """NaN where there is none, or none that a calendar has."""
+    at_s = np.full(len(table), np.nan) if table.at_s is None else table.at_s
+    return np.where(np.abs(at_s) < _CALENDAR_S, at_s, np.nan)
 
 
 def _is_simulated(table: WideTimes) -> bool:
-    """Measurements come in order of time. A simulation's rows are shuffled, or share instants, in one week."""
+    """Measurements come in order of time. Simulated rows are shuffled, or share instants, in one week."""
     if table.at_s is None or np.ptp(table.at_s) > 8 * DAY_S:
         return False
     steps = np.diff(table.at_s)
@@ -118,7 +121,7 @@ def _loose(table: Times, network: Network) -> Readings:
     return Readings(
         segment=_indices(table.segment.tolist(), network),
         seconds=table.seconds,
-        at_s=table.at_s,
+        at_s=_instants(table),
         trip=_trips(table),
         simulated=np.zeros(len(table), dtype=bool),
     )

@@ -12,6 +12,7 @@ from sidewalk_robust_planner.observations.completion.similar import (
     Traits,
     missing_spread,
     touching,
+    unsettled,
 )
 
 # Ratios are counted in bins that end at these shares of all ratios. They narrow toward the slow tail.
@@ -23,8 +24,12 @@ _MOST_LENDERS = 512
 # ones weigh 1 together. They, and the strengths, were chosen on the Aarhus data of 1 to 21 August.
 _TOUCHING, _TWIN = 0.05, 1.5
 _STRENGTHS = (1.0, 2.0, 4.0, 6.0)
+# However many readings a segment has, they count as at most this many when it is compared with a lender.
 _COMPARED = 5.0
-_CHANCE_DELAYS = -np.log1p(-(np.arange(8) + 0.5) / 8) * 1.14
+# A lender's weight falls by e for every so much squared distance between the traits.
+_REACH = 3.0
+# Eight equally likely values with the shape of an exponential distribution.
+_CHANCE_DELAYS = -np.log1p(-(np.arange(8) + 0.5) / 8)
 
 
 class Pool:
@@ -48,7 +53,7 @@ class Pool:
         ratios, shares = self._ratios[: len(shares)][shares > 1e-7], shares[shares > 1e-7]
         logs = np.log(ratios + 1e-3)
         if spread := missing_spread(shares @ (logs - shares @ logs) ** 2):
-            ratios = np.outer(ratios, np.exp(spread * _CHANCE_DELAYS)).ravel()
+            ratios = unsettled(ratios[:, None], spread, _CHANCE_DELAYS).ravel()
             order = np.argsort(ratios)
             ratios, shares = (
                 ratios[order],
@@ -105,7 +110,7 @@ def _mixtures(network: Network, traits: Traits, counts: Floats) -> Floats:
         distance = (points[block] ** 2).sum(axis=1)[:, None] - 2 * points[block] @ points[lenders].T
         distance += (points[lenders] ** 2).sum(axis=1)
         distance[block[:, None] == lenders] = 1e9
-        alike = np.exp((distance.min(axis=1, keepdims=True) - distance) / WIDTH)
+        alike = np.exp((distance.min(axis=1, keepdims=True) - distance) / _REACH)
         fit = compared[block] @ log_shares[lenders].T
         best = fit.max(axis=1, keepdims=True)
         shares[block] = (alike / alike.sum(axis=1, keepdims=True) * np.exp(fit - best)) @ lent[lenders]
@@ -113,12 +118,9 @@ def _mixtures(network: Network, traits: Traits, counts: Floats) -> Floats:
         local = near[block].tocoo()
         own = block[local.row]
         fit = (compared[own] * log_shares[local.col]).sum(axis=1) - best[local.row, 0]
-        local.data *= np.exp(fit - ((points[own] - points[local.col]) ** 2).sum(axis=1) / (2 * WIDTH))
+        local.data *= np.exp(fit - ((points[own] - points[local.col]) ** 2).sum(axis=1) / (2 * _REACH))
         shares[block] += local @ lent
     return shares / shares.sum(axis=1, keepdims=True)
-
-
-WIDTH = 3
 
 
 def _spread_over_kinds(seen: Ints, traits: Traits) -> Ints:

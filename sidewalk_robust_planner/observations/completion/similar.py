@@ -59,7 +59,7 @@ class Traits:
                 3 * np.log((free_flow_s + 1e-6) / (length_m + 1e-6)),
                 3 * np.log1p(self.width_m[segments]),
                 0.7 * np.log1p(self.pedestrians_per_day[segments]),
-                *(3.0 * (own_kind == kind) for kind in kinds),
+                *(4.5 * (own_kind == kind) for kind in kinds),
             ]
         )
 
@@ -112,10 +112,16 @@ def borrowed_times(
         lender = lenders[rng.permutation(rows) % len(lenders)]
         ratios = seconds[lender, np.arange(rows)] / lender_free_flow_s[lender]
     if rows > 1:
-        ratios = ratios * np.exp(missing_spread(np.log(ratios + 1e-3).var()) * rng.exponential(size=rows))
+        ratios = unsettled(ratios, missing_spread(np.log(ratios + 1e-3).var()), rng.exponential(size=rows))
     return free_flow_s * ratios
 
 
 def missing_spread(log_variance: float) -> float:
     """The spread of log time to add to borrowed ratios, so that they are never taken as certain."""
     return max(UNSEEN_SPREAD**2 - log_variance, 0) ** 0.5
+
+
+def unsettled(ratios: Floats, spread: float, delays: Floats) -> Floats:
+    """Ratios times chance factors that have this spread and average 1, but no faster than free flow."""
+    factors = np.exp(spread * delays / delays.std())
+    return np.maximum(ratios * factors / factors.mean(), np.minimum(ratios, 1))

@@ -129,7 +129,7 @@ def _add_log(
         ranking = draw if week is None else _by_hour(draw, belief, week, table.hours, segment)
         if not everywhere:
             share = min(weights.sum() / belief.weights.sum(), 1)
-            ranking = np.sqrt(share) * ranking + np.sqrt(1 - share) * rank_scores(table.seconds[segment])
+            ranking = share * ranking + (1 - share) * rank_scores(table.seconds[segment])
         table.seconds[segment] = belief.column(ranking)
 
 

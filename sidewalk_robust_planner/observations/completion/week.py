@@ -1,8 +1,8 @@
 """How each segment's times change over the hours of the week.
 
 Plain hourly means mistake one bad afternoon for a habit. Here a pattern counts only as far as it repeats on
-separate occasions, and it is sought from coarse to fine: the network's own rhythm, then each segment's hour of
-the day, its weekend, and its single weekdays.
+separate occasions, and it is sought from coarse to fine: the network's own rhythm, then each segment's hour
+of the day, its weekend, and its single weekdays.
 """
 
 from dataclasses import dataclass
@@ -17,8 +17,8 @@ from sidewalk_robust_planner.observations.completion.similar import Traits, most
 _HOURS = np.arange(WEEK_HOURS)
 _DAY_KIND_HOUR = _HOURS % 24 + 24 * (_HOURS >= 5 * 24)
 _LEVELS = (_HOURS % 24, _DAY_KIND_HOUR, _HOURS)
-# A pattern's strength is taken this many standard errors below its estimate.
-_CAUTION = 2.0
+# A pattern's strength is taken this many standard errors below its estimate: many, as times are heavy-tailed.
+_CAUTION = 4.0
 _LEAST_WEIGHT = 1 / 8
 _LEAST_FACTOR = 0.02
 
@@ -158,14 +158,10 @@ def _shrunken_means(counts: Floats, sums: Floats, squares: Floats) -> Floats:
     total = squares.sum(axis=0) / np.maximum(counts.sum(axis=0), 1) + 1e-12
     repeats = (sums**2 - squares).sum(axis=0) / total
     own = (repeats - _CAUTION * np.sqrt(2 * pairs)) / np.maximum(pairs, 1)
-    usual = (repeats.sum() - _CAUTION * np.sqrt(2 * pairs.sum())) / max(pairs.sum(), 1)
-    signal = total * np.clip(np.maximum(own, USUAL * usual), 0, 1)
+    signal = total * np.clip(own, 0, 1)
 
     scatter = squares - sums**2 / np.maximum(counts, 1)
     noise = scatter.sum(axis=0) / np.maximum(np.maximum(counts - 1, 0).sum(axis=0), 1)
     # A bin that owes its mean to one wild occasion is trusted less than the others.
     noise = np.maximum(noise, scatter / np.maximum(counts - 1, 1))
     return sums * signal / (counts * signal + noise + 1e-12)
-
-
-USUAL = 1
