@@ -140,7 +140,8 @@ class Table:
         try:
             values.extend(map(parse, cells))
         except ValueError as error:
-            raise self.error(len(values), column, f"{quoted(cells[len(values)])} {error}") from None
+            cell = cells[len(values)]
+            raise self.error(len(values), column, f"{quoted(cell)} {error}" if cell else str(error)) from None
         return values
 
     def numbers(self, column: Column, *, unit: str = "", required: bool = False) -> Floats:

@@ -13,6 +13,7 @@ MAX_YAML_BYTES = MIB // 4
 MAX_ROWS = 10_000_000
 """Lines of a table, and times in a trip log."""
 MAX_COLUMNS = MAX_SEGMENTS + 100
+MAX_LINE_BYTES = 64 * MIB
 MAX_CELLS = 200_000_000
 MAX_NESTING = 64
 MAX_SECONDS = 1e7

@@ -7,8 +7,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.limits import MAX_COLUMNS, MAX_ROWS, check_limit
+from sidewalk_robust_planner.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE_BYTES, check_limit
 from sidewalk_robust_planner.files.names import key_of
 from sidewalk_robust_planner.files.table_options import SEPARATORS
 
@@ -16,6 +18,7 @@ BREAK = "\0"
 """Stands between the cells of a record. Decoded text never holds it."""
 HEADER_WITHIN = 50
 """How many rows with content may stand above the header."""
+ZIP_MARK = b"PK\x03\x04"
 _CONTENT = re.compile(r"[^\s\0]")
 _FIRST_CELLS = 100
 
@@ -34,10 +37,29 @@ class Heading(NamedTuple):
     hits: int
 
 
-def split_lines(text: str, name: object) -> list[str]:
-    """The lines of a table, if they are within the limit."""
-    check_limit(name, text.count("\n"), MAX_ROWS, "rows")
-    return text.split("\n")
+class SizeGauge:
+    """Refuses a table past the limits from its raw pieces, before it takes up any memory."""
+
+    def __init__(self, name: object, max_rows: int, row_noun: str) -> None:
+        self._name, self._max_rows, self._row_noun = name, max_rows, row_noun
+        self._counts = dict.fromkeys("\n\r" + "".join(SEPARATORS.values()), 0)
+        self._line_bytes = 0
+        self._is_zip: bool | None = None
+
+    def __call__(self, piece: bytes) -> None:
+        if self._is_zip is None:
+            self._is_zip = piece.startswith(ZIP_MARK)
+        if self._is_zip:
+            return
+        codes = np.frombuffer(piece, dtype=np.uint8)
+        for mark in self._counts:
+            self._counts[mark] += int(np.count_nonzero(codes == ord(mark)))
+        newlines, returns, *separators = self._counts.values()
+        last_end = max(piece.rfind(b"\n"), piece.rfind(b"\r"))
+        self._line_bytes = len(piece) - last_end - 1 + (self._line_bytes if last_end < 0 else 0)
+        check_limit(self._name, max(newlines, returns) - HEADER_WITHIN, self._max_rows, self._row_noun)
+        check_limit(self._name, max(separators), MAX_CELLS, "cells")
+        check_limit(self._name, self._line_bytes, MAX_LINE_BYTES, "bytes in a line")
 
 
 def records_of(lines: Iterable[str], separator: str, name: object) -> Iterator[Record]:
@@ -108,17 +130,20 @@ def find_heading(records: Sequence[Record], expected: frozenset[str]) -> Heading
     # Columns that no row uses come from trailing separators.
     used = max((len(BREAK.join(cells).rstrip(BREAK).split(BREAK)) for cells in rows[-10:]), default=0)
     width = min(used, Counter(map(len, rows)).most_common(1)[0][0]) if rows else 0
-    first_full = None
+    first_full, hit_before = None, False
     for place, cells in enumerate(rows):
         # An index column has no name.
         full = len(cells) >= width and all(cells[1:width]) and not re.match(r"#\s?\w", cells[0])
         hits = len(expected.intersection(key_of(cell[:200]) for cell in cells if cell))
         # Below a possible header, times that happen to equal numeric ids are not a header.
-        numeric = first_full is not None and sum(not cell[:1].isdigit() for cell in cells if cell) == 0
+        numeric = (first_full is not None or hit_before) and all(cell[0].isdigit() for cell in cells if cell)
+        hit_before = hit_before or hits > 0
         if hits >= 2 - full and not numeric:
             if first_full is not None and hits < 2:
                 break
             return Heading(place, hits)
-        if full and first_full is None:
+        if first_full is None and (
+            (full and not numeric) or (hits and len(cells) == 1 and cells[0].isdigit())
+        ):
             first_full = place
     return Heading(first_full or 0, 0)

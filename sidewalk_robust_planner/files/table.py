@@ -13,17 +13,18 @@ from typing import IO
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.files.atomic import replacing
 from sidewalk_robust_planner.files.columns import Table, plain_text
-from sidewalk_robust_planner.files.limits import MAX_CELLS, check_limit
+from sidewalk_robust_planner.files.limits import MAX_CELLS, MAX_ROWS, check_limit
 from sidewalk_robust_planner.files.names import folded, key_of
 from sidewalk_robust_planner.files.numbers import UNITS
 from sidewalk_robust_planner.files.records import (
     BREAK,
     HEADER_WITHIN,
+    ZIP_MARK,
     Record,
+    SizeGauge,
     find_heading,
     find_separator,
     records_of,
-    split_lines,
 )
 from sidewalk_robust_planner.files.table_options import NO_OPTIONS, SEPARATORS, TableOptions
 from sidewalk_robust_planner.files.text import decode, quoted, read_bytes
@@ -39,21 +40,25 @@ _NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]')
 
 
 def read_table(
-    path: str | Path, options: TableOptions = NO_OPTIONS, *, expected: Iterable[str] = ()
+    path: str | Path,
+    options: TableOptions = NO_OPTIONS,
+    *,
+    expected: Iterable[str] = (),
+    row_limit: tuple[int, str] = (MAX_ROWS, "rows"),
 ) -> Table:
     """Read delimited text or .xlsx, gzipped or not. It has at least one row.
 
     Give the `expected` column names: they tell the header from a title or notes above it.
     """
     keys = frozenset(map(key_of, expected)) - {""}
-    data = read_bytes(path)
+    data = read_bytes(path, inspect=SizeGauge(path, *row_limit))
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or encrypted Excel file: save it as .xlsx or CSV")
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(ZIP_MARK):
         return _table(iter(workbook_records(data, path, options.sheet, keys)), str(path), options, keys, ",")
     text = decode(data, path, encoding=options.encoding, advice="pass --encoding, such as --encoding cp1250")
     del data  # One copy of a large file at a time is enough.
-    lines = split_lines(text, path)
+    lines = text.split("\n")
     del text
     separator = SEPARATORS[options.separator] if options.separator else find_separator(lines, keys, path)
     return _table(records_of(lines, separator, path), str(path), options, keys, separator)

@@ -6,7 +6,9 @@ import io
 import re
 import warnings
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import BinaryIO
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.files.limits import MAX_UNPACKED_BYTES, MIB, check_limit
@@ -26,32 +28,38 @@ def read_text(path: str | Path, *, encoding: str | None = None, limit: int = MAX
     return decode(read_bytes(path, limit=limit), path, encoding=encoding)
 
 
-def read_bytes(path: str | Path, *, limit: int = MAX_UNPACKED_BYTES) -> bytes:
-    """A file's content, unpacked if it is gzip."""
+def read_bytes(
+    path: str | Path, *, limit: int = MAX_UNPACKED_BYTES, inspect: Callable[[bytes], None] = lambda _: None
+) -> bytes:
+    """A file's content, unpacked if it is gzip. `inspect` sees it piece by piece first, and may refuse it."""
     try:
         check_limit(path, Path(path).stat().st_size, limit, "bytes")
-        with Path(path).open("rb") as file, io.BytesIO() as content:
-            # A pipe has no size to check in advance.
+        with Path(path).open("rb") as opened:
+            raw = opened if opened.seekable() else _from_pipe(opened, path, limit)
+            packed = raw.read(2) == b"\x1f\x8b"
+            raw.seek(0)
+            file = gzip.GzipFile(fileobj=raw) if packed else raw
+            # Measuring before keeping refuses a small file that unpacks to gigabytes in constant memory.
+            size = 0
             while piece := file.read(MIB):
-                content.write(piece)
-                check_limit(path, content.tell(), limit, "bytes")
-            data = content.getvalue()
+                size += len(piece)
+                check_limit(path, size, limit, "bytes when unpacked")
+                inspect(piece)
+            file.seek(0)
+            return file.read(size)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path}: the gzip data is damaged or cut short: copy the file again") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    return _unpack(data, path, limit) if data.startswith(b"\x1f\x8b") else data
 
 
-def _unpack(data: bytes, name: object, limit: int) -> bytes:
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            # Measuring before keeping refuses a small file that unpacks to gigabytes in constant memory.
-            while file.read(MIB):
-                check_limit(name, file.tell(), limit, "bytes when unpacked")
-            size = file.tell()
-            file.rewind()
-            return file.read(size)
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{name}: the gzip data is damaged or cut short: copy the file again") from None
+def _from_pipe(pipe: BinaryIO, name: object, limit: int) -> BinaryIO:
+    content = io.BytesIO()
+    while piece := pipe.read(MIB):
+        content.write(piece)
+        check_limit(name, content.tell(), limit, "bytes")
+    content.seek(0)
+    return content
 
 
 def decode(

@@ -19,7 +19,7 @@ _COLUMNS = ("segment", "from", "to", *_UNITS, "oneway", "kind", "osm_way", "name
 
 def read_edge_list(path: str | Path, options: TableOptions = NO_OPTIONS) -> Network:
     """Read `segment,from,to,length_m` and the optional fields. The zone is `options.timezone`, or UTC."""
-    table = read_table(path, options, expected=_COLUMNS)
+    table = read_table(path, options, expected=_COLUMNS, row_limit=(MAX_SEGMENTS, "segments"))
     check_limit(path, len(table), MAX_SEGMENTS, "segments")
     (ids,) = table.ids(table.place("segment", "segment_id", "id"))
     tails, heads = table.ids(table.place("from", "from_node"), table.place("to", "to_node"))

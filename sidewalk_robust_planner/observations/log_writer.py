@@ -80,6 +80,8 @@ class LogWriter:
         self.stored += len(new)
         if new:
             self._on_stored(new)
+        if self._log is not None:
+            self._log.checkpoint()
         with self._changed:
             del self._waiting[: len(batch)]
             self._changed.notify_all()
@@ -93,5 +95,6 @@ class LogWriter:
 
     def _shut(self) -> None:
         if self._log is not None:
+            self._log.checkpoint()
             self._log.close()
             self._log = None

@@ -118,6 +118,14 @@ class TripLog:
     def close(self) -> None:
         self._db.close()
 
+    def checkpoint(self) -> None:
+        """Move recent times from the `-wal` file into the log itself, if that can be done now.
+
+        Then someone who copies or moves the log alone gets everything.
+        """
+        with suppress(sqlite3.Error):
+            self._db.execute(f"PRAGMA wal_checkpoint({'TRUNCATE' if self.is_detached() else 'PASSIVE'})")
+
     def is_detached(self) -> bool:
         """Whether the file has been deleted, moved or replaced since it was opened."""
         try:
@@ -205,7 +213,8 @@ class TripLog:
             self._db.execute("PRAGMA query_only = ON")
 
     def _is_blank(self) -> bool:
-        return not self._db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
+        questions = ("SELECT count(*) FROM sqlite_master", "PRAGMA application_id")
+        return not any(self._db.execute(question).fetchone()[0] for question in questions)
 
     def _check_format(self) -> None:
         if self._db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
