@@ -4,6 +4,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -50,5 +51,7 @@ def run(make_node: Callable[[], Node]) -> int:
             signal.signal(number, signal.SIG_IGN)
         if node is not None:
             node.destroy_node()
-        rclpy.try_shutdown()
+        # Kilted calls `destroy_node` also on a node whose constructor failed half way.
+        with suppress(AttributeError):
+            rclpy.try_shutdown()
     return 0
