@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from sidewalk_robust_planner.network.importing.rules import direction, is_road
 from sidewalk_robust_planner.network.importing.squares import lines_across, shape_of
 from sidewalk_robust_planner.network.importing.survey import Area, Tags, Way, runs
+from sidewalk_robust_planner.network.importing.tags import direction, is_road
 from sidewalk_robust_planner.network.joining import Position
 
 

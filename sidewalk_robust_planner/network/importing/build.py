@@ -19,6 +19,15 @@ from sidewalk_robust_planner.network.importing.pieces import Piece, cut, junctio
 from sidewalk_robust_planner.network.importing.report import Dropped, Imported, nothing_left
 from sidewalk_robust_planner.network.importing.signals import mark_signals, without_poles
 from sidewalk_robust_planner.network.importing.survey import Survey, Way, runs
+from sidewalk_robust_planner.network.importing.tags import (
+    direction,
+    is_road,
+    is_walkway,
+    sidewalks_as_tags,
+    tagged_width_m,
+    unreadable,
+    width_m,
+)
 from sidewalk_robust_planner.network.robot import Robot
 
 
@@ -42,7 +51,7 @@ def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str) -> 
         Dropped(
             reason,
             np.array([xy[n] for n in way.nodes]),
-            rules.is_road(way.tags) * rules.sidewalks_as_tags(way.tags),
+            is_road(way.tags) * sidewalks_as_tags(way.tags),
         )
         for way, reason in verdicts
         if reason
@@ -54,7 +63,7 @@ def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str) -> 
     refused = [way for way, reason in verdicts if reason]
     chords = list(areas.across(open_squares, usable, refused, blocked, _obstacles(survey, frame), xy))
     # Walkways that this robot cannot use still make junctions, so that ids do not depend on the robot.
-    stops = junctions(way for way in (*ways, *chords) if rules.is_walkway(way.tags)) | blocked.keys()
+    stops = junctions(way for way in (*ways, *chords) if is_walkway(way.tags)) | blocked.keys()
     node_tags = without_poles(survey.node_tags, ways)
     pieces = cut([*usable, *chords], stops, node_tags, xy, labels_are_ids=survey.labels_are_ids)
     check_limit(survey.name, len(pieces), MAX_SEGMENTS, "segments")
@@ -81,17 +90,17 @@ def _obstacles(survey: Survey, frame: MapFrame) -> list[Any]:
 
 def _segment(piece: Piece) -> Segment:
     tags = piece.way.tags
-    direction = 0 if piece.kind == "square" else rules.direction(tags)
-    nodes, points = (piece.nodes[::-1], piece.points[::-1]) if direction < 0 else (piece.nodes, piece.points)
+    heading = 0 if piece.kind == "square" else direction(tags)
+    nodes, points = (piece.nodes[::-1], piece.points[::-1]) if heading < 0 else (piece.nodes, piece.points)
     as_crossing = {**tags, "footway": "crossing"} if piece.kind == "crossing" else tags
     return Segment(
         id=piece.id,
         from_node=nodes[0],
         to_node=nodes[-1],
         length_m=round(piece.length_m, 3),
-        width_m=round(rules.width_m(as_crossing), 2),
+        width_m=round(width_m(as_crossing), 2),
         kind=piece.kind,
-        oneway=direction != 0,
+        oneway=heading != 0,
         osm_way=piece.way.osm_way,
         name=tags.get("name", ""),
         signal=piece.signal,
@@ -114,16 +123,16 @@ def _with_attractions(
 
 def _notes(survey: Survey, usable: Sequence[Way]) -> list[str]:
     notes = []
-    measured = sum(rules.tagged_width_m(way.tags) is not None for way in usable)
+    measured = sum(tagged_width_m(way.tags) is not None for way in usable)
     if measured < len(usable):
         notes.append(
             f"Widths: {measured:,} of {len(usable):,} ways have one; the rest got their kind's default"
         )
-    if ignored := Counter(tag for way in usable for tag in rules.unreadable(way.tags)):
+    if ignored := Counter(tag for way in usable for tag in unreadable(way.tags)):
         examples = ", ".join(quoted(tag) for tag, _ in ignored.most_common(3))
         notes.append(f"Unreadable tags, which were ignored: {ignored.total():,}, such as {examples}")
     outlines = [Way("", ring, area.tags) for area in survey.areas for ring in (*area.outer, *area.inner)]
-    walkways = (way for way in (*survey.ways, *outlines) if rules.is_walkway(way.tags))
+    walkways = (way for way in (*survey.ways, *outlines) if is_walkway(way.tags))
     if clipped := sum(any(node not in survey.points for node in way.nodes) for way in walkways):
         notes.append(f"Walkways clipped by the edge of the extract, and kept as far as it goes: {clipped:,}")
     return notes

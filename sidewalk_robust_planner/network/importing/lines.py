@@ -11,6 +11,7 @@ from sidewalk_robust_planner.network.geojson import read_network, stated_datum
 from sidewalk_robust_planner.network.importing import rules
 from sidewalk_robust_planner.network.importing.report import Dropped, Imported, nothing_left
 from sidewalk_robust_planner.network.importing.survey import tags_of
+from sidewalk_robust_planner.network.importing.tags import kind, tagged_width_m, width_m
 from sidewalk_robust_planner.network.properties import segment_fields
 from sidewalk_robust_planner.network.robot import Robot
 
@@ -50,7 +51,7 @@ def fields_of(properties: Mapping[str, Any]) -> dict[str, Any]:
     tags = tags_of(properties)
     fields: dict[str, Any] = {}
     if "highway" in tags or "footway" in tags:
-        fields = {"kind": rules.kind({"highway": "footway", **tags}), "width_m": rules.width_m(tags)}
-    elif (width_m := rules.tagged_width_m(tags)) is not None:
-        fields = {"width_m": width_m}
+        fields = {"kind": kind({"highway": "footway", **tags}), "width_m": width_m(tags)}
+    elif (tagged_m := tagged_width_m(tags)) is not None:
+        fields = {"width_m": tagged_m}
     return fields | segment_fields(properties)

@@ -9,8 +9,8 @@ import shapely
 
 from sidewalk_robust_planner.network.features import LINE, POINT, POLYGON, Collection
 from sidewalk_robust_planner.network.importing import attractions
-from sidewalk_robust_planner.network.importing.rules import is_walkway
 from sidewalk_robust_planner.network.importing.survey import Area, Survey, Way, tags_of
+from sidewalk_robust_planner.network.importing.tags import is_walkway
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.mending import warn_of
 

@@ -17,8 +17,8 @@ from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, MAX_UNPACKED_BYTES, MIB, check_limit
 from sidewalk_robust_planner.network.importing import attractions
 from sidewalk_robust_planner.network.importing.region import Box
-from sidewalk_robust_planner.network.importing.rules import is_walkway
 from sidewalk_robust_planner.network.importing.survey import Area, Survey, Tags, Way
+from sidewalk_robust_planner.network.importing.tags import is_walkway
 from sidewalk_robust_planner.network.joining import Position
 
 _MARGIN_M = 300.0
@@ -27,7 +27,7 @@ _NODE_KEYS = (
     *attractions.KEYS,
     *("barrier", "kerb", "kerb:height", "kerb:left", "kerb:right", "kerb:both", "curb", "sloped_curb"),
     *("crossing", "crossing:signals", "door", "entrance", "access", "foot", "wheelchair", "locked", "ford"),
-    *("maxwidth", "maxwidth:physical", "incline"),
+    *("maxwidth", "maxwidth:physical", "incline", "step_count", "access:conditional", "foot:conditional"),
 )
 _WAY_KEYS = (*attractions.KEYS, "barrier", "building", "natural")
 

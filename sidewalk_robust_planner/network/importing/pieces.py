@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from sidewalk_robust_planner.network.importing import rules
 from sidewalk_robust_planner.network.importing.survey import Tags, Way
+from sidewalk_robust_planner.network.importing.tags import has_signal, kind
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.mending import distinct
 
@@ -50,11 +50,11 @@ def cut(
     """The ways cut at `stops`. An id names the way and the two ends, whatever else the map holds."""
     pieces = []
     for way in ways:
-        kind = rules.kind(way.tags)
+        sort = kind(way.tags)
         for nodes in _stretches(way.nodes, stops, node_tags, xy):
-            whole = labels_are_ids and len(nodes) == len(way.nodes) and kind != "square"
+            whole = labels_are_ids and len(nodes) == len(way.nodes) and sort != "square"
             name = way.label if whole else f"{way.label}:{nodes[0]}-{nodes[-1]}"
-            pieces.append(Piece(name, way, nodes, [xy[node] for node in nodes], kind))
+            pieces.append(Piece(name, way, nodes, [xy[node] for node in nodes], sort))
     _find_crossings(pieces, node_tags)
     for piece, own in zip(pieces, distinct([piece.id for piece in pieces]), strict=True):
         piece.id = own
@@ -67,7 +67,7 @@ def _stretches(
     places = [0]
     light = None
     for place, node in enumerate(nodes[1:], 1):
-        if node in node_tags and rules.has_signal(node_tags[node]):
+        if node in node_tags and has_signal(node_tags[node]):
             # A segment has one wait, so two lights a block apart need a segment each.
             far = light is not None and math.dist(xy[nodes[light]], xy[node]) > LONGEST_CROSSING_M
             if far and light is not None and places[-1] <= light < place - 1:
@@ -96,4 +96,4 @@ def _find_crossings(pieces: list[Piece], node_tags: Mapping[str, Tags]) -> None:
 
 
 def _marks_a_crossing(tags: Tags) -> bool:
-    return tags.get("highway") == "crossing" or "crossing" in tags or rules.has_signal(tags)
+    return tags.get("highway") == "crossing" or "crossing" in tags or has_signal(tags)

@@ -8,8 +8,8 @@ from itertools import combinations
 from scipy.cluster.hierarchy import DisjointSet
 
 from sidewalk_robust_planner.network.importing.pieces import Piece
-from sidewalk_robust_planner.network.importing.rules import has_signal, is_road, kind
 from sidewalk_robust_planner.network.importing.survey import Tags, Way
+from sidewalk_robust_planner.network.importing.tags import has_signal, is_road, kind
 
 _SHARPEST_TURN = math.radians(50)
 """Two crossings that meet at a street corner turn by more than this. One that goes on turns by less."""

@@ -1,6 +1,7 @@
 import pytest
 
 from sidewalk_robust_planner.network.importing import rules
+from sidewalk_robust_planner.network.importing.tags import direction, has_signal, sidewalks_as_tags
 from sidewalk_robust_planner.network.robot import Robot
 
 
@@ -15,12 +16,13 @@ WAYS = {
         "incline=5°", "surface=sett", "surface=concrete:plates", "smoothness=intermediate",
         "tunnel=building_passage", "tunnel=yes|level=-1", "bridge=yes|level=1", "indoor=no",
         "construction=minor", "conveying=no", "wheelchair=limited", "surface=grass|footway:surface=asphalt",
-        "foot:conditional=yes @ (08:00-20:00)",
+        "foot:conditional=yes @ (08:00-20:00)", "footway=sidewalk|kerb:left=raised",
+        "highway=platform|kerb=raised", "highway=path|informal=yes|surface=compacted",
     ],
     "carriageway": [
         "highway=residential|sidewalk=both", "highway=living_street", "highway=primary_link|foot=yes",
     ],
-    "steps": ["highway=steps|ramp=yes", "step_count=2"],
+    "steps": ["highway=steps|ramp=yes", "step_count=2", "steps=yes"],
     "no public access on foot": [
         "foot=no", "access=private", "access=yes|foot=private", "access=customers",
     ],
@@ -31,7 +33,9 @@ WAYS = {
     ],
     "too steep": ["incline=-15%", "incline=7°", "incline=1:6", "incline=steep"],
     "surface=gravel": ["surface=gravel", "surface=asphalt;gravel"],
-    "smoothness=bad": ["smoothness=bad"],
+    "smoothness=bad": ["smoothness=bad", "smoothness=good;bad"],
+    "surface=ground": ["highway=path|informal=yes", "highway=bridleway|foot=yes"],
+    "crossing forbidden": ["footway=crossing|crossing=no"],
     "indoors": ["indoor=yes", "highway=corridor", "level=2", "tunnel=yes|level=-3"],
     "lift": ["highway=elevator"],
     "escalator or moving walkway": ["conveying=forward"],
@@ -44,19 +48,23 @@ NODES = {
         "barrier=kerb|kerb=lowered", "kerb=flush", "kerb=no", "barrier=kerb|kerb:height=2 cm",
         "curb=sloped", "barrier=bollard|access=no", "barrier=bollard|width=0.2", "barrier=gate|foot=yes",
         "entrance=yes", "barrier=cycle_barrier|maxwidth:physical=1.2", "highway=crossing",
-        "entrance=main|door=no",
+        "entrance=main|door=no", "sloped_curb=0.02", "sloped_curb=yes", "sloped_curb=at_grade",
+        "amenity=taxi|opening_hours=00:00-05:00", "highway=bus_stop|kerb=raised|wheelchair=no",
     ],
     "kerb too high": [
         "barrier=kerb", "kerb=raised", "kerb=rolled", "kerb=raised;lowered",
         "kerb=lowered|kerb:height=0.06", "barrier=kerb|height=4\"", "kerb:left=flush|kerb:right=raised",
-        "sloped_curb=no",
+        "sloped_curb=no", "sloped_curb=0.08", "highway=bus_stop|barrier=kerb|kerb=raised",
     ],
     "too narrow": ["barrier=bollard|maxwidth=0.5", "barrier=gate|access=yes|width=55 cm"],
     "gate": ["barrier=gate", "barrier=lift_gate"],
     "locked gate": ["barrier=gate|foot=yes|locked=yes"],
     "no public access on foot": ["barrier=gate|access=private", "barrier=bollard|foot=no"],
     "barrier=stile": ["barrier=stile|foot=yes"],
-    "barrier=turnstile": ["barrier=turnstile"],
+    "barrier=turnstile": ["barrier=turnstile", "barrier=turnstile|wheelchair=yes"],
+    "barrier=chain": ["barrier=chain|foot=yes"],
+    "steps": ["entrance=yes|step_count=3"],
+    "wheelchair=no": ["railway=subway_entrance|wheelchair=no", "shop=mall|entrance=yes|wheelchair=no"],
     "door": ["door=hinged", "entrance=staircase"],
     "lift": ["highway=elevator|wheelchair=yes"],
     "crossing forbidden": ["crossing=no"],
@@ -93,15 +101,29 @@ def test_the_robots_profile_decides():
     }.items(),
 )  # fmt: skip
 def test_one_way_binds_only_where_it_means_pedestrians(text, expected):
-    assert rules.direction(tags(text, highway="footway")) == expected
+    assert direction(tags(text, highway="footway")) == expected
 
 
 @pytest.mark.parametrize(
     ("text", "sides"),
     {
         "sidewalk=both": 2, "sidewalk=left": 1, "sidewalk=separate": 0, "sidewalk:both=yes": 2, "": 0,
+        "footway=right": 1,
         "sidewalk:left=yes|sidewalk:right=separate": 1, "sidewalk=both|sidewalk:both=separate": 0,
     }.items(),
 )  # fmt: skip
 def test_sidewalks_that_are_tags_are_counted_by_side(text, sides):
-    assert rules.sidewalks_as_tags(tags(text)) == sides
+    assert sidewalks_as_tags(tags(text)) == sides
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    {
+        "crossing=traffic_signals": True, "crossing=marked|crossing:signals=yes": True,
+        "crossing=zebra": False, "crossing=traffic_signals|crossing:signals=no": False,
+        "crossing_ref=pelican": True,
+        "crossing=marked|traffic_signals:foot=yes": True, "highway=traffic_signals|crossing=unmarked": False,
+    }.items(),
+)  # fmt: skip
+def test_a_light_is_known_in_each_of_its_spellings(text, expected):
+    assert has_signal(tags(text)) is expected

@@ -1,0 +1,139 @@
+"""What OpenStreetMap's tags say of a way or node, whatever the robot. docs/maps.md states every default."""
+
+import re
+
+from sidewalk_robust_planner.network.importing.survey import Tags
+from sidewalk_robust_planner.network.units import metres, slope_percent
+
+DEFAULT_WIDTHS_M = {
+    "sidewalk": 2.5,
+    "footway": 2.5,
+    "crossing": 3.0,
+    "path": 2.0,
+    "pedestrian": 6.0,
+    "square": 4.0,
+}
+SHARED_CYCLEWAY_WIDTH_M = 3.0
+KERB_HEIGHTS_M = {
+    **dict.fromkeys(("no", "none", "flush", "at_grade"), 0.0),
+    **dict.fromkeys(("lowered", "sloped"), 0.03),
+    "rolled": 0.08,
+}
+FULL_KERB_M = 0.12
+ALLOWED = {"yes", "designated", "official", "permissive", "public", "destination", "delivery", "unknown"}
+
+_WALKWAYS = {"footway", "sidewalk", "crossing", "pedestrian", "path", "platform", "cycleway", "bridleway"}
+_ROADS = {
+    *("motorway", "trunk", "primary", "secondary", "tertiary", "unclassified", "residential"),
+    *("living_street", "service", "track", "road", "busway", "bus_guideway", "raceway"),
+}
+_WIDTH_KEYS = ("width", "maxwidth", "maxwidth:physical", "min_width", "opening")
+_SLOPED_CURBS = dict.fromkeys(("yes", "both", "low"), "lowered") | {"no": "raised"}
+
+
+def is_walkway(tags: Tags) -> bool:
+    """Whether it is a kind of way that some robot might use."""
+    return tags.get("highway") in _WALKWAYS
+
+
+def is_road(tags: Tags) -> bool:
+    """Whether it is the centre line of a carriageway."""
+    return tags.get("highway", "").removesuffix("_link") in _ROADS
+
+
+def kind(tags: Tags) -> str:
+    """The segment's `kind`."""
+    highway = tags.get("highway", "")
+    use = tags.get("footway") or tags.get("path") or tags.get("cycleway") or highway
+    if use in ("crossing", "link", "traffic_island") or tags.get("crossing", "no") != "no":
+        return "crossing"
+    if tags.get("area") == "yes":
+        return "square"
+    if use == "sidewalk" or tags.get("is_sidepath") == "yes":
+        return "sidewalk"
+    return {"pedestrian": "pedestrian", "footway": "footway", "platform": "footway"}.get(highway, "path")
+
+
+def tagged_width_m(tags: Tags) -> float | None:
+    """The width that the map gives for walking, if it gives one that can be read."""
+    widths = (narrowest_m({"width": tags.get(key, "")}) for key in ("footway:width", "width", "est_width"))
+    return next((width for width in widths if width is not None), None)
+
+
+def width_m(tags: Tags) -> float:
+    """The tagged width or else the default, but no more than the narrowest point."""
+    usual = SHARED_CYCLEWAY_WIDTH_M if tags.get("highway") == "cycleway" else DEFAULT_WIDTHS_M[kind(tags)]
+    tagged = tagged_width_m(tags)
+    limit = narrowest_m({key: value for key, value in tags.items() if key != "width"})
+    return min(usual if tagged is None else tagged, 1e3 if limit is None else limit)
+
+
+def narrowest_m(tags: Tags) -> float | None:
+    """A bare width over 40 is centimetres or inches with the unit left out, so it is not believed."""
+    widths = (1.0 if tags[key] == "narrow" else metres(tags[key]) for key in _WIDTH_KEYS if key in tags)
+    return min((width for width in widths if width is not None and width <= 40), default=None)
+
+
+def kerb_m(tags: Tags) -> float:
+    """The height of the highest kerb that the tags name. One of an unknown sort is a full kerb."""
+    is_kerb = tags.get("barrier") == "kerb"
+    measured = metres(tags.get("kerb:height", tags.get("height", "") if is_kerb else ""), largest=True)
+    if measured is not None:
+        return measured
+    named = [tags[key] for key in ("kerb", "kerb:both", "kerb:left", "kerb:right", "curb") if key in tags]
+    if not named and (sloped := tags.get("sloped_curb")):
+        if (measured := metres(sloped, largest=True)) is not None:
+            return measured
+        named = [_SLOPED_CURBS.get(sloped, sloped)]
+    if not named and is_kerb:
+        named = ["lowered" if tags.get("wheelchair") == "yes" else "unknown"]
+    names = [name.strip() for value in named for name in value.split(";")]
+    return max((KERB_HEIGHTS_M.get(name, FULL_KERB_M) for name in names), default=0.0)
+
+
+def directions(tags: Tags) -> tuple[bool, bool]:
+    """Whether pedestrians may go with the way, and against it."""
+    # Plain `oneway` is for vehicles, so it can mean pedestrians only on a footway that allows none.
+    walking_only = tags.get("highway") == "footway" and tags.get("bicycle", "no") in ("no", "dismount")
+    oneway = tags.get("oneway:foot", tags.get("oneway", "no") if walking_only else "no")
+    return (
+        oneway not in ("-1", "reverse") and tags.get("foot:forward", "yes") in ALLOWED,
+        oneway not in ("yes", "true", "1") and tags.get("foot:backward", "yes") in ALLOWED,
+    )
+
+
+def direction(tags: Tags) -> int:
+    """1 or -1 if pedestrians may go only with or against the way, otherwise 0."""
+    forward, backward = directions(tags)
+    return forward - backward
+
+
+def has_signal(tags: Tags) -> bool:
+    """Whether a crossing's way or node says that people wait for a light."""
+    if "crossing:signals" in tags:
+        return tags["crossing:signals"] != "no"
+    named = {*tags.get("crossing", "").split(";"), tags.get("crossing_ref", "")}
+    lights = {"traffic_signals", "pedestrian_signals", "pelican", "puffin", "toucan", "pegasus"}
+    if "crossing" in tags:
+        return bool(named & lights) or tags.get("traffic_signals:foot") == "yes"
+    return bool(named & lights) or tags.get("highway") == "traffic_signals"
+
+
+def sidewalks_as_tags(tags: Tags) -> int:
+    """On how many sides a road says it has a sidewalk that is not drawn as a way of its own."""
+    general = tags.get("sidewalk", tags.get("footway", ""))
+    return sum(
+        tags.get(f"sidewalk:{side}", tags.get("sidewalk:both", general)) in ("yes", "both", side)
+        for side in ("left", "right")
+    )
+
+
+def unreadable(tags: Tags) -> list[str]:
+    """The widths and inclines that were ignored because they could not be read."""
+    found = []
+    if "width" in tags and narrowest_m({"width": tags["width"]}) is None:
+        found.append(f"width={tags['width']}")
+    incline = tags.get("incline", "0")
+    if slope_percent(incline) is None and not re.fullmatch(r"(up|down|yes|no|flat|steep|[ _/;])+", incline):
+        found.append(f"incline={incline}")
+    return found
