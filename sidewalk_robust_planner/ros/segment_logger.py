@@ -60,13 +60,18 @@ class SegmentLogger(Node):
         self.get_logger().info(f'logging as "{self._robot_id}" to {files.log}')
 
     def destroy_node(self) -> None:
+        # rclpy also destroys a node whose constructor failed.
+        if hasattr(self, "_refits"):
+            self._stop()
+        super().destroy_node()
+
+    def _stop(self) -> None:
         if self._matcher:
             self._writer.put(self._matcher.flush())
         self._refits.stop()
         self._writer.close()
         if self._writer.waiting:
             self.get_logger().error(f"{self._writer.waiting} times were not stored: {self._writer.problem}")
-        super().destroy_node()
 
     def _declare_parameters(self) -> RefitFiles:
         settings = self._settings
@@ -165,7 +170,7 @@ class SegmentLogger(Node):
     def _report(self) -> None:
         writer, report = self._writer, self._diagnostics.report
         counts = {"stored": writer.stored, "waiting": writer.waiting, "dropped": writer.dropped}
-        report("log", "error" if writer.problem else "ok", writer.problem or "writable", log=True, **counts)
+        report("log", "error" if writer.problem else "ok", writer.problem or "writable", **counts)
         if time.monotonic() - self._refused_s > REFUSAL_SHOWN_S:
             report("report", "ok", "none refused lately", refused=self._refusals)
         if (matcher := self._matcher) is None:
