@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.drawing.base_map import HALO, add_risk_key, base_map, risk_scale
@@ -15,7 +16,6 @@ from sidewalk_robust_planner.drawing.figure import INK, picture_format, plain, s
 from sidewalk_robust_planner.network.graph import Network
 
 if TYPE_CHECKING:
-    from sidewalk_robust_planner.routing.route import Route
     from sidewalk_robust_planner.uncertainty.model import Model
 
 # Cool colours, which no street has, and dashes, so that routes on the same sidewalk stay apart.
@@ -23,8 +23,20 @@ _COLOURS = ("#1565d8", "#00a389", "#1f2933", "#8e44c9")
 _DASHES = ((), (3.0, 1.6), (0.1, 2.0), (5.0, 2.0, 0.1, 2.0))
 
 
+class Drawable(Protocol):
+    """What the picture needs of a route."""
+
+    @property
+    def geometry(self) -> ArrayLike: ...
+    @property
+    def length_m(self) -> float: ...
+    @property
+    def mean_s(self) -> float: ...
+    def quantile_s(self, probability: float, /) -> float: ...
+
+
 def draw_routes(
-    network: Network, routes: "Mapping[str, Route]", path: str | Path, *, model: "Model | None" = None
+    network: Network, routes: Mapping[str, Drawable], path: str | Path, *, model: "Model | None" = None
 ) -> None:
     """Save a map of labelled routes, the first one emphasised. A `model` colours the streets by risk."""
     picture_format(path)
@@ -90,5 +102,5 @@ def _mark_ends(axes: Axes, line: Floats) -> None:
         )
 
 
-def _summary(route: "Route") -> str:
+def _summary(route: Drawable) -> str:
     return f"{route.length_m:,.0f} m, mean {route.mean_s:,.0f} s, 95% in {route.quantile_s(0.95):,.0f} s"
