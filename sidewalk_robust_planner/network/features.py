@@ -14,6 +14,7 @@ from sidewalk_robust_planner.files.json_file import parse_json
 from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES, MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.files.text import quoted, read_bytes
 from sidewalk_robust_planner.network.crs import lon_lat_from
+from sidewalk_robust_planner.network.properties import unnested
 
 MAX_POSITIONS = 16_000_000
 POINT, LINE, POLYGON = "Point", "LineString", "Polygon"
@@ -25,7 +26,7 @@ class Feature(NamedTuple):
     """A feature whose coordinates are rows of its collection's `points`."""
 
     shape: str
-    """POINT, LINE or POLYGON, whether of one part or several; empty for anything else."""
+    """POINT, LINE or POLYGON, whether of one part or several; empty if it has no geometry."""
     breaks: tuple[int, ...]
     """Part or ring k is the rows from `breaks[k]` up to `breaks[k + 1]`. Empty if the geometry is damaged."""
     keys: tuple[str, ...]
@@ -86,13 +87,20 @@ def read_features(path: str | Path, data: bytes | None = None) -> Collection:
         top = {"crs": top.get("crs"), "features": [top if top["type"] == "Feature" else {"geometry": top}]}
     if isinstance(top, Feature):
         top = {"features": [top]}
+    if isinstance(top, dict) and "elements" in top:
+        raise InputError(f"{path}: is Overpass's JSON, not GeoJSON: ask for [out:xml]")
     if not isinstance(top, dict) or not isinstance(features := top.pop("features", None), list):
         raise InputError(f'{path}: is not GeoJSON: it has no list of "features"')
     for index, feature in enumerate(features):
         if isinstance(feature, dict):
-            features[index] = packer.pack(feature)
-        elif not isinstance(feature, Feature):
+            features[index] = feature = packer.pack(feature)
+        if not isinstance(feature, Feature):
             raise InputError(f"{path}, feature {index + 1}: {quoted(str(feature))} is not a GeoJSON feature")
+        if feature.shape and feature.shape not in _FEWEST_POINTS:
+            raise InputError(
+                f"{path}, feature {index + 1}: the geometry {quoted(feature.shape)} cannot be read:"
+                " save it as points, lines or polygons"
+            )
     return Collection(str(path), top, features, np.frombuffer(packer.numbers).reshape(-1, 2))
 
 
@@ -116,8 +124,7 @@ class _Packer:
 
     def pack(self, feature: dict[str, Any]) -> Feature:
         properties, geometry = feature.get("properties"), feature.get("geometry")
-        if not isinstance(properties, dict):
-            properties = {}
+        properties = unnested(properties) if isinstance(properties, dict) else {}
         if "id" in feature and properties.get("id") is None:
             properties["id"] = feature["id"]
         names = tuple(properties)
@@ -127,8 +134,9 @@ class _Packer:
         values = tuple([once(v, v) if type(v) is str else v for v in properties.values()])
         if not isinstance(geometry, dict):
             return Feature("", (), keys, values)
-        shape = _SHAPES.get(str(geometry.get("type")), "")
-        return Feature(shape, self._store(geometry.get("coordinates"), shape) if shape else (), keys, values)
+        if (shape := _SHAPES.get(str(geometry.get("type")))) is None:
+            return Feature(str(geometry.get("type")), (), keys, values)
+        return Feature(shape, self._store(geometry.get("coordinates"), shape), keys, values)
 
     def _store(self, coordinates: Any, shape: str) -> tuple[int, ...]:
         """Append the positions, without their heights. Nesting decides the parts: tools mislabel it."""

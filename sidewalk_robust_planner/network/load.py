@@ -16,6 +16,7 @@ from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.nav2_file import read_nav2
 
 Format: TypeAlias = Literal["json", "osm", "pbf", "graphml", "zip", "table"]
+_OTHER_GIS = {".gpkg", ".shp", ".kml", ".kmz", ".gpx", ".fgb", ".geojsonl", ".geojsons"}
 
 
 def load_network(
@@ -68,6 +69,8 @@ def format_of(path: str | Path) -> Format:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
     text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     suffixes = {suffix.lower() for suffix in Path(path).suffixes[-2:]}
+    if Path(path).suffix.lower() in _OTHER_GIS:
+        raise InputError(f"{path}: {Path(path).suffix} files are not read: export the layer as GeoJSON")
     if b"OSMHeader" in head[:32]:
         return "pbf"
     if text.startswith(b"<") or head.startswith(b"BZh"):

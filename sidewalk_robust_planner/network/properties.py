@@ -1,5 +1,6 @@
 """A segment's properties, in the types and spellings that editors and graph libraries give them."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,9 +9,22 @@ from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.network.graph import Segment
 from sidewalk_robust_planner.network.units import metres
 
+_PACKED_TAG = re.compile(r'"([^"]{1,255})"=>"((?:[^"\\]|\\.){0,255})"')
 _FLAGS = dict.fromkeys(("true", "yes", "t", "y", "1"), True) | dict.fromkeys(
     ("false", "no", "f", "n", "0"), False
 )
+
+
+def unnested(properties: dict[str, Any]) -> dict[str, Any]:
+    """With the OpenStreetMap tags that GDAL packs into `other_tags`, and other converters into `tags`."""
+    nested, packed = properties.get("tags"), properties.get("other_tags")
+    if isinstance(packed, str):
+        nested = {key: value.replace('\\"', '"') for key, value in _PACKED_TAG.findall(packed)}
+    elif isinstance(packed, dict):
+        nested = packed
+    if not isinstance(nested, dict):
+        return properties
+    return nested | {key: value for key, value in properties.items() if value is not None}
 
 
 def as_text(value: Any) -> str:

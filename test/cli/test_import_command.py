@@ -2,7 +2,7 @@ import json
 import xml.etree.ElementTree as ET
 
 import pytest
-from maps import DATUM, FOOTWAY, SIDEWALK, line, lon_lat, polygon, write_geojson, write_osm
+from maps import DATUM, FOOTWAY, SIDEWALK, line, lon_lat, point, polygon, write_geojson, write_osm
 
 from sidewalk_robust_planner.cli.main import main
 from sidewalk_robust_planner.network.connectivity import component_of
@@ -53,6 +53,11 @@ def test_a_gap_at_a_barrier_is_reported_with_its_cause(tmp_path, run):
     assert "(dropped there: kerb too high)" in run(write_osm(tmp_path, nodes, {1: ([1, 2, 3], FOOTWAY)}))[1]
 
 
+def test_a_gap_over_a_road_is_reported_as_that(tmp_path, run):
+    nodes = {**NODES, 4: (100, -20), 5: (100, -70)}
+    assert "cuts off 0.05 km (across a carriageway)" in run(write_osm(tmp_path, nodes, WAYS))[1]
+
+
 def test_the_picture_shows_islands_and_gaps_whatever_the_streets_are_called(tmp_path, run):
     name = '$\\frac{$ </svg><script>"&\n=cmd()'
     ways = {**WAYS, 1: ([1, 2], {**SIDEWALK, "name": name})}
@@ -93,6 +98,49 @@ def test_nothing_that_touches_a_keep_out_polygon_is_kept(tmp_path, run, rings, k
     network, report, _ = run(write_osm(tmp_path, NODES, WAYS), "--keep-out", zone)
     assert network.segment_ids == kept
     assert "keep-out zone" in report
+
+
+@pytest.mark.parametrize(
+    ("geometry", "message"),
+    [
+        (line((40, -5), (40, 5))["geometry"], "buffer it"),
+        ({"type": "GeometryCollection", "geometries": []}, '"GeometryCollection" cannot be read'),
+    ],
+)
+def test_no_part_of_a_keep_out_file_is_passed_over(tmp_path, run, geometry, message):
+    features = [polygon([(150, -5), (160, -5), (160, 5)]), {"type": "Feature", "geometry": geometry}]
+    zone = write_geojson(tmp_path / "zone.geojson", features)
+    said = run(write_osm(tmp_path, NODES, WAYS), "--keep-out", zone)[1]
+    assert "zone.geojson, feature 2: " in said
+    assert message in said
+
+
+def test_a_drawn_kerb_takes_out_the_segment_under_it(tmp_path, run):
+    features = [line((0, 0), (50, 0)), line((20, 0), (20, 30)), point(40, 0.1, kerb="raised")]
+    features += [point(10, 0, kerb="lowered"), polygon([(0, 0), (5, 0), (5, 5)])]
+    network, report, warned = run(write_geojson(tmp_path / "drawn.geojson", features))
+    assert network.length_m == pytest.approx([20, 30], abs=0.01)
+    assert "kerb too high 1 0.03 km" in report
+    assert "are polygons, which were ignored" in warned
+
+
+def test_our_own_file_does_not_get_a_new_datum_in_silence(tmp_path, run):
+    source = write_geojson(tmp_path / "own.geojson", [line((0, 0), (50, 0), ends="AB", id="ab")])
+    assert "has lost its datum" in run(source)[2]
+    assert "has lost its datum" not in run(source, "--datum", "60.17,24.94")[2]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "advice"),
+    [
+        ("a.kml", "<kml/>", "as GeoJSON"),
+        ("a.gpkg", "SQLite", "as GeoJSON"),
+        ("a.json", '{"elements":[]}', "xml"),
+    ],
+)
+def test_another_format_gets_advice(tmp_path, run, name, text, advice):
+    (tmp_path / name).write_text(text)
+    assert advice in run(tmp_path / name)[1]
 
 
 def test_drawn_lines_are_joined_and_judged_by_their_attributes(tmp_path, run):

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from sidewalk_robust_planner.network.importing.imported import Dropped
 from sidewalk_robust_planner.network.importing.pieces import Piece
-from sidewalk_robust_planner.network.importing.report import Dropped
 from sidewalk_robust_planner.network.importing.rules import HIGH_KERB
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.legs import distances_along

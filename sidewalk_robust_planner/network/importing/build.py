@@ -15,8 +15,9 @@ from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.network.importing import areas, rules
 from sidewalk_robust_planner.network.importing.attractions import attractions_near
 from sidewalk_robust_planner.network.importing.barriers import stop_at_barriers
+from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, nothing_left
 from sidewalk_robust_planner.network.importing.pieces import Piece, cut, junctions
-from sidewalk_robust_planner.network.importing.report import Dropped, Imported, nothing_left
+from sidewalk_robust_planner.network.importing.region import Box
 from sidewalk_robust_planner.network.importing.signals import mark_signals, without_poles
 from sidewalk_robust_planner.network.importing.survey import Survey, Way, runs
 from sidewalk_robust_planner.network.importing.tags import (
@@ -31,7 +32,7 @@ from sidewalk_robust_planner.network.importing.tags import (
 from sidewalk_robust_planner.network.robot import Robot
 
 
-def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str) -> Imported:
+def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str, box: Box | None) -> Imported:
     """Apply the rules, cut the ways into segments, and account for everything that is left out."""
     if not survey.points:
         raise nothing_left(survey.name, [])
@@ -74,7 +75,7 @@ def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str) -> 
         raise nothing_left(survey.name, dropped)
     segments = _with_attractions([_segment(piece) for piece in pieces], pieces, survey, frame)
     network = Network(segments, positions=xy, datum=datum, timezone=timezone)
-    return Imported(network, dropped, _notes(survey, usable))
+    return Imported(network, dropped, _notes(survey, usable, box))
 
 
 def _order(way: Any) -> tuple[int, str]:
@@ -121,8 +122,12 @@ def _with_attractions(
     return [replace(s, attractions=worth) if worth else s for s, worth in zip(segments, found, strict=True)]
 
 
-def _notes(survey: Survey, usable: Sequence[Way]) -> list[str]:
+def _notes(survey: Survey, usable: Sequence[Way], box: Box | None) -> list[str]:
+    def asked_for(way: Way) -> bool:
+        return box is None or any(box.holds(*survey.points[n]) for n in way.nodes if n in survey.points)
+
     notes = []
+    usable = list(filter(asked_for, usable))
     measured = sum(tagged_width_m(way.tags) is not None for way in usable)
     if measured < len(usable):
         notes.append(
@@ -132,7 +137,7 @@ def _notes(survey: Survey, usable: Sequence[Way]) -> list[str]:
         examples = ", ".join(quoted(tag) for tag, _ in ignored.most_common(3))
         notes.append(f"Unreadable tags, which were ignored: {ignored.total():,}, such as {examples}")
     outlines = [Way("", ring, area.tags) for area in survey.areas for ring in (*area.outer, *area.inner)]
-    walkways = (way for way in (*survey.ways, *outlines) if is_walkway(way.tags))
+    walkways = (way for way in (*survey.ways, *outlines) if is_walkway(way.tags) and asked_for(way))
     if clipped := sum(any(node not in survey.points for node in way.nodes) for way in walkways):
         notes.append(f"Walkways clipped by the edge of the extract, and kept as far as it goes: {clipped:,}")
     return notes

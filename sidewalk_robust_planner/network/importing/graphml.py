@@ -16,7 +16,7 @@ from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES
 from sidewalk_robust_planner.files.text import read_bytes
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.importing.graphs import convert
-from sidewalk_robust_planner.network.importing.report import Dropped, Imported
+from sidewalk_robust_planner.network.importing.imported import Dropped, Imported
 from sidewalk_robust_planner.network.robot import Robot
 
 _DAMAGE = (

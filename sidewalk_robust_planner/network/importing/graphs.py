@@ -2,8 +2,8 @@
 
 import math
 import warnings
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,10 @@ from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.network.importing.lines import fields_of, refusal
 from sidewalk_robust_planner.network.importing.rules import node_refusal
 from sidewalk_robust_planner.network.importing.survey import tags_of
+from sidewalk_robust_planner.network.importing.twins import paired_edges
 from sidewalk_robust_planner.network.legs import distances_along
 from sidewalk_robust_planner.network.mending import numbered
 from sidewalk_robust_planner.network.robot import Robot
-
-_DIRECTIONAL = ("geometry", "reversed", "from", "to", "bearing", "grade", "incline", "length", "key")
 
 
 def from_networkx(
@@ -50,7 +49,7 @@ def convert(
     positions, datum, project = _positions(graph, datum)
     blocked = {node: node_refusal(tags_of(data), robot) for node, data in graph.nodes(data=True)}
     segments, refused = [], []
-    for tail, head, data, oneway in _merged_edges(graph):
+    for tail, head, data, oneway in paired_edges(graph, robot):
         try:
             line = (
                 None
@@ -65,8 +64,21 @@ def convert(
             raise InputError(f"the edge from {tail} to {head}: {error}") from None
     if not segments:
         raise InputError("the graph has no edges that the robot can use: it needs footways, not roads")
+    _warn_of_lost_kerbs(graph)
     timezone = timezone or str(graph.graph.get("timezone", "UTC"))
     return Network(numbered(segments), positions=positions, datum=datum, timezone=timezone), refused
+
+
+def _warn_of_lost_kerbs(graph: Any) -> None:
+    """As it comes, OSMnx reads no kerbs or surfaces, and merges away the nodes that would hold them."""
+    tagged = any(tags_of(data).keys() & {"barrier", "kerb"} for _, data in graph.nodes(data=True))
+    if "osmnx" in str(graph.graph.get("created_with")).lower() and not tagged:
+        warnings.warn(
+            "no node of this OSMnx graph has a kerb or a barrier, so routes may lead over them:"
+            " import the .osm file, or have OSMnx keep those tags and nodes (see docs/maps.md)",
+            InputWarning,
+            stacklevel=4,
+        )
 
 
 def _positions(
@@ -103,46 +115,6 @@ def _stated_datum(graph: Any) -> LatLon | None:
         return LatLon(*map(float, graph.graph["datum"].split(","))) if "datum" in graph.graph else None
     except (AttributeError, TypeError, ValueError):
         raise InputError('the graph\'s datum must be text such as "60.17,24.94"') from None
-
-
-def _merged_edges(graph: Any) -> Iterator[tuple[Any, Any, dict[str, Any], bool]]:
-    """Each edge, or pair of opposite edges, and whether it is one-way."""
-    edges = [(u, v, _known(data)) for u, v, data in graph.edges(data=True)]
-    if not graph.is_directed():
-        for tail, head, data in edges:
-            turned = str(data.get("from")) == str(head)
-            yield (
-                *((head, tail) if turned else (tail, head)),
-                data,
-                "from" in data and data.get("oneway") is True,
-            )
-        return
-    waiting: dict[tuple[Any, ...], list[dict[str, Any]]] = defaultdict(list)
-    for tail, head, data in sorted(edges, key=lambda edge: str(edge[2].get("reversed")) == "True"):
-        if twins := waiting.get((head, tail, likeness := _likeness(data))):
-            yield head, tail, twins.pop(0), False
-        else:
-            waiting[tail, head, likeness].append(data)
-    yield from ((tail, head, data, True) for (tail, head, _), alone in waiting.items() for data in alone)
-
-
-def _known(data: Mapping[Any, Any]) -> dict[str, Any]:
-    """Data frames mark a missing value with NaN."""
-    missing = (
-        key
-        for key, value in data.items()
-        if value is None or (isinstance(value, float) and math.isnan(value))
-    )
-    return {str(key): data[key] for key in data.keys() - set(missing)}
-
-
-def _likeness(data: Mapping[str, Any]) -> str:
-    """What the two directions of one street have in common. OSMnx lists merged ways in any order."""
-    common = {
-        k: sorted(map(str, v)) if isinstance(v, list) else v for k, v in data.items() if k not in _DIRECTIONAL
-    }
-    length = data.get("length")
-    return f"{sorted(common.items())} {round(length, 2) if isinstance(length, float) else length}"
 
 
 def _line(

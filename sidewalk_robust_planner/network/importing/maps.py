@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from sidewalk_robust_planner.arrays import Bools
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.network.connectivity import component_of
 from sidewalk_robust_planner.network.features import POINT, Collection, read_features
@@ -17,11 +16,11 @@ from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import zone_named
 from sidewalk_robust_planner.network.importing.build import build
 from sidewalk_robust_planner.network.importing.bundle import companions, read_folder, read_zip
+from sidewalk_robust_planner.network.importing.imported import Imported
 from sidewalk_robust_planner.network.importing.lines import import_lines
 from sidewalk_robust_planner.network.importing.opensidewalks import survey_opensidewalks
 from sidewalk_robust_planner.network.importing.osm import survey_osm
 from sidewalk_robust_planner.network.importing.region import Box, read_keep_out
-from sidewalk_robust_planner.network.importing.report import Dropped, Imported, nothing_left
 from sidewalk_robust_planner.network.load import format_of, is_tagged
 from sidewalk_robust_planner.network.nav2_file import read_nav2
 from sidewalk_robust_planner.network.robot import Robot
@@ -36,7 +35,7 @@ def import_map(
     keep_out: Sequence[str | Path] = (),
     islands: bool = True,
 ) -> Imported:
-    """The network in a map. Several paths are the GeoJSON files of one OpenSidewalks data set."""
+    """The network in a map. Several paths are the GeoJSON files of one data set."""
     zone_named(timezone or "UTC")
     imported = _read([Path(path) for path in paths], robot or Robot(), box, datum, timezone)
     name = str(paths[0])
@@ -45,7 +44,8 @@ def import_map(
     for path in keep_out:
         imported = _outside(imported, path, robot or Robot(), name)
     if not islands:
-        imported = _without(imported, component_of(imported.network) > 0, "island", name)
+        apart = np.flatnonzero(component_of(imported.network)).tolist()
+        imported = imported.without(dict.fromkeys(apart, "island"), name)
     return imported
 
 
@@ -55,11 +55,9 @@ def _read(
     path = paths[0]
     kind = "folder" if path.is_dir() else format_of(path)
     if len(paths) > 1 and kind != "json":
-        raise InputError(
-            f"{path}: only the GeoJSON files of one OpenSidewalks data set can be imported together"
-        )
+        raise InputError(f"{path}: only the GeoJSON files of one data set can be imported together")
     if kind in ("osm", "pbf"):
-        return build(survey_osm(path, pbf=kind == "pbf", box=box), robot, datum, timezone or "UTC")
+        return build(survey_osm(path, pbf=kind == "pbf", box=box), robot, datum, timezone or "UTC", box)
     if kind == "graphml":
         from sidewalk_robust_planner.network.importing.graphml import import_graphml
 
@@ -70,7 +68,9 @@ def _read(
         )
     files = read_folder(path) if kind == "folder" else read_zip(path) if kind == "zip" else _together(paths)
     if len(files) > 1 or is_tagged(files[0]):
-        return build(survey_opensidewalks(str(path), files), robot, datum, timezone or "UTC")
+        if not any(feature.shape == POINT for file in files for feature in file.features):
+            warnings.warn(f"{path}: comes without its nodes, so no kerb is known", InputWarning, stacklevel=3)
+        return build(survey_opensidewalks(str(path), files), robot, datum, timezone or "UTC", box)
     if not files[0].has("startid"):
         return import_lines(files[0], robot, datum, timezone)
     if datum is None:
@@ -84,12 +84,6 @@ def _together(paths: list[Path]) -> list[Collection]:
     files = [read_features(path) for path in paths]
     if len(files) == 1 and (files[0].has("_u_id") or files[0].has("_id")):
         files += map(read_features, companions(paths[0]))
-    if any(file.has("_u_id") for file in files) and not any(
-        f.shape == POINT for file in files for f in file.features
-    ):
-        warnings.warn(
-            f"{paths[0]}: comes without its nodes file, so no kerb is known", InputWarning, stacklevel=2
-        )
     return files
 
 
@@ -111,17 +105,8 @@ def _outside(imported: Imported, path: str | Path, robot: Robot, name: str) -> I
     network = imported.network
     polygons = read_keep_out(path, network.frame)
     lines = shapely.STRtree([shapely.linestrings(network.line(i)) for i in range(len(network.segments))])
-    touched = np.zeros(len(network.segments), dtype=bool)
-    touched[lines.query(polygons, "dwithin", robot.width_m / 2)[1]] = True
-    if not touched.any():
+    touched = lines.query(polygons, "dwithin", robot.width_m / 2)[1].tolist()
+    if not touched:
         warnings.warn(f"{path}: no keep-out polygon touches the network", InputWarning, stacklevel=2)
-    return _without(replace(imported, keep_out=imported.keep_out + polygons), touched, "keep-out zone", name)
-
-
-def _without(imported: Imported, unwanted: Bools, reason: str, name: str) -> Imported:
-    network = imported.network
-    dropped = [Dropped(reason, network.line(int(index))) for index in np.flatnonzero(unwanted)]
-    if unwanted.all():
-        raise nothing_left(name, dropped)
-    kept = network.replaced(compress(network.segments, ~unwanted))
-    return replace(imported, network=kept, dropped=imported.dropped + dropped)
+    imported = replace(imported, keep_out=imported.keep_out + polygons)
+    return imported.without(dict.fromkeys(touched, "keep-out zone"), name)

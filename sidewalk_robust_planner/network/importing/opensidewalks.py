@@ -1,6 +1,7 @@
 """Surveying OpenSidewalks, and other GeoJSON whose features carry OpenStreetMap's tags."""
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
@@ -10,7 +11,7 @@ import shapely
 from sidewalk_robust_planner.network.features import LINE, POINT, POLYGON, Collection
 from sidewalk_robust_planner.network.importing import attractions
 from sidewalk_robust_planner.network.importing.survey import Area, Survey, Way, tags_of
-from sidewalk_robust_planner.network.importing.tags import is_walkway
+from sidewalk_robust_planner.network.importing.tags import is_walkway, strictest
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.mending import warn_of
 
@@ -25,7 +26,8 @@ def survey_opensidewalks(name: str, files: Sequence[Collection]) -> Survey:
     located = [(file, list(map(tuple, file.lon_lat().round(7).tolist()))) for file in files]
     for file, places in located:
         # Benches, hydrants and the like have ids of their own, which may clash with the nodes'.
-        furniture = "points" in file.name.lower().rpartition("/")[2].replace("_", ".").split(".")
+        words = file.name.lower().rpartition("/")[2].replace("_", ".").split(".")
+        furniture = "points" in words and file.has("_id")
         for _, feature in () if furniture else file.each(POINT):
             reader.take_node(tags_of(feature.properties()), places[feature.breaks[0]])
     for shape, take in ((LINE, reader.take_line), (POLYGON, reader.take_polygon)):
@@ -43,6 +45,7 @@ class _Reader:
         self.astray: list[str] = []
         self._declared: dict[str, Position] = {}
         self._node_at: dict[Position, str] = {}
+        self._taken: set[tuple[object, ...]] = set()
 
     def take_node(self, tags: dict[str, str], place: Position) -> None:
         node = tags.pop("_id", "")
@@ -59,10 +62,19 @@ class _Reader:
             self.survey.attractions.append((*place, worth))
 
     def take_line(self, tags: dict[str, str], parts: list[list[Position]]) -> None:
-        if tags.keys().isdisjoint({"highway", "_u_id"}) and not tags.keys().isdisjoint(_NOT_WAYS):
-            self.survey.obstacles.extend(map(shapely.linestrings, parts))
-            return
-        tags.setdefault("highway", "footway")
+        osm_way = _osm_way(tags)
+        if tags.keys().isdisjoint({"highway", "_u_id"}):
+            if not tags.keys().isdisjoint(_NOT_WAYS):
+                self.survey.obstacles.extend(map(shapely.linestrings, parts))
+                return
+            if osm_way is not None:
+                return
+        tags = dict(strictest({"highway": "footway", **tags}))
+        if tags.keys() >= {"u", "v"}:
+            # A table of OSMnx's edges has each street twice, once in each direction.
+            if (osm_way, *parts[0][::-1]) in self._taken:
+                return
+            self._taken.add((osm_way, *parts[0]))
         if "_u_id" in tags:
             _to_osm(tags)
         for places in parts:
@@ -73,7 +85,7 @@ class _Reader:
             label = tags.get("_id") or tags.get("id") or f"{tail}-{head}"
             if any(node and not self._is_at(node, place) for node, place in named):
                 self.astray.append(label)
-            self.survey.ways.append(Way(label, [tail, *map(self._at, places[1:-1]), head], tags))
+            self.survey.ways.append(Way(label, [tail, *map(self._at, places[1:-1]), head], tags, osm_way))
 
     def take_polygon(self, tags: dict[str, str], rings: list[list[Position]]) -> None:
         if is_walkway(tags):
@@ -93,6 +105,13 @@ class _Reader:
             self._node_at[place] = node = wanted if free else f"n{place[1]:.7f}_{place[0]:.7f}"
             self.survey.points[node] = place
         return self._node_at[place]
+
+
+def _osm_way(tags: dict[str, str]) -> int | None:
+    """The way's number, as GDAL, OSMnx or Overpass Turbo exports it."""
+    texts = (f"way/{tags.get('osm_id') or tags.get('osmid')}", tags.get("@id", tags.get("id", "")))
+    found = next(filter(None, (re.fullmatch(r"way/(\d{1,18}(?:;\d{1,18})*)", text) for text in texts)), None)
+    return None if found is None else min(map(int, found[1].split(";")))
 
 
 def _to_osm(tags: dict[str, str]) -> None:

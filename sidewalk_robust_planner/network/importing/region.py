@@ -58,6 +58,11 @@ class Box:
 def read_keep_out(path: str | Path, frame: MapFrame) -> list[Any]:
     """The polygons of a GeoJSON file as shapely polygons in the map frame."""
     file = read_features(path)
+    for number, feature in enumerate(file.features, 1):
+        if feature.shape not in (POLYGON, ""):
+            raise file.error(
+                number, f"a {feature.shape} has no inside to keep out of: buffer it to a polygon"
+            )
     lon_lat = file.lon_lat()
     xy = frame.to_xy(lon_lat[:, 1], lon_lat[:, 0])
     polygons = []

@@ -2,44 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
-from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.connectivity import Gap, component_of
-from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, km, tagged_sidewalks
 from sidewalk_robust_planner.network.importing.rules import CARRIAGEWAY
-from sidewalk_robust_planner.network.legs import distances_along
 
 LISTED_GAPS = 5
 _MOST_REASONS = 20
-
-
-class Dropped(NamedTuple):
-    """A map-frame line that is not in the network, or a single point that the robot cannot pass."""
-
-    reason: str
-    line: Floats
-    tagged_sidewalks: int = 0
-    """On how many sides this road has a sidewalk that is only a tag."""
-
-    @property
-    def length_m(self) -> float:
-        return float(distances_along(self.line)[-1])
-
-
-@dataclass(frozen=True)
-class Imported:
-    """A network, and what was left out of it."""
-
-    network: Network
-    dropped: list[Dropped] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    keep_out: list[Any] = field(default_factory=list)
-    """Shapely polygons in the map frame."""
 
 
 def describe(imported: Imported, gaps: list[Gap]) -> str:
@@ -59,31 +31,6 @@ def describe(imported: Imported, gaps: list[Gap]) -> str:
     if network.datum is not None:
         lines.append(f"Datum {network.datum.lat},{network.datum.lon}; time zone {network.timezone}")
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
-
-
-def nothing_left(name: object, dropped: list[Dropped]) -> InputError:
-    """The error for a map that gives no network."""
-    reasons = Counter(one.reason[:36] for one in dropped).most_common(4)
-    why = f" (dropped: {', '.join(f'{count:,} {reason}' for reason, count in reasons)})" if reasons else ""
-    advice = tagged_sidewalks(dropped) or "Check the area, any --bbox, and the robot's limits."
-    return InputError(f"{name}: has no sidewalks that the robot can use{why}. {advice}")
-
-
-def tagged_sidewalks(dropped: Iterable[Dropped]) -> str:
-    """A sentence on the sidewalks that the map has only as tags, if it has any."""
-    roads = [(road.length_m, road.tagged_sidewalks) for road in dropped if road.tagged_sidewalks]
-    if not roads:
-        return ""
-    return (
-        f"{km(sum(m for m, _ in roads))} of road gives its sidewalks only as tags"
-        f" ({km(sum(m * sides for m, sides in roads))} of sidewalk). The robot never drives on a centre line,"
-        " so they are missing unless they are also drawn as ways of their own."
-    )
-
-
-def km(length_m: float) -> str:
-    """A length for the report."""
-    return f"{length_m / 1000:,.2f} km"
 
 
 def _cell(text: str) -> str:
@@ -121,7 +68,8 @@ def _connection(imported: Imported, gaps: list[Gap]) -> Iterator[str]:
 def _cause(gap: Gap, dropped: list[Dropped]) -> str:
     """Say when a gap is there for a reason, so that nobody closes it with a line over a kerb."""
     for one in reversed(dropped):
-        ends = one.line[[0, -1], None] - gap.link
-        if one.reason != CARRIAGEWAY and np.hypot(*ends.T).min() < 1.0:
+        if one.reason != CARRIAGEWAY and np.hypot(*(one.line[[0, -1], None] - gap.link).T).min() < 1.0:
             return f" (dropped there: {one.reason[:36]})"
-    return ""
+    link = shapely.linestrings(gap.link)
+    roads = (shapely.linestrings(one.line) for one in dropped if one.reason == CARRIAGEWAY)
+    return " (across a carriageway)" if any(link.crosses(road) for road in roads) else ""

@@ -5,6 +5,7 @@ import re
 from sidewalk_robust_planner.network.importing.survey import Tags
 from sidewalk_robust_planner.network.importing.tags import (
     ALLOWED,
+    OPEN_BY_SIGN,
     directions,
     is_road,
     is_walkway,
@@ -42,7 +43,7 @@ def way_refusal(tags: Tags, robot: Robot) -> str | None:
     highway = tags.get("highway", "")
     if not is_walkway(tags):
         return CARRIAGEWAY if is_road(tags) else _NOT_WALKWAYS.get(highway, f"highway={highway}")
-    if highway in ("cycleway", "bridleway") and tags.get("foot") not in ALLOWED:
+    if highway in OPEN_BY_SIGN and tags.get("foot") not in ALLOWED:
         return f"{highway} not open to pedestrians"
     if not any(directions(tags)):
         return "no public access on foot"

@@ -21,6 +21,8 @@ KERB_HEIGHTS_M = {
 }
 FULL_KERB_M = 0.12
 ALLOWED = {"yes", "designated", "official", "permissive", "public", "destination", "delivery", "unknown"}
+OPEN_BY_SIGN = ("cycleway", "bridleway")
+"""Highways that pedestrians may use only where `foot` says so."""
 
 _WALKWAYS = {"footway", "sidewalk", "crossing", "pedestrian", "path", "platform", "cycleway", "bridleway"}
 _ROADS = {
@@ -39,6 +41,14 @@ def is_walkway(tags: Tags) -> bool:
 def is_road(tags: Tags) -> bool:
     """Whether it is the centre line of a carriageway."""
     return tags.get("highway", "").removesuffix("_link") in _ROADS
+
+
+def strictest(tags: Tags) -> Tags:
+    """OSMnx merges ways into `highway=footway;steps`. The whole is as hard to pass as its worst part."""
+    if ";" not in tags.get("highway", ""):
+        return tags
+    worst = min(tags["highway"].split(";"), key=lambda h: (h in _WALKWAYS, h not in OPEN_BY_SIGN, h))
+    return {**tags, "highway": worst}
 
 
 def kind(tags: Tags) -> str:

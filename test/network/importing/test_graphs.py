@@ -85,3 +85,21 @@ def test_positions_without_a_crs_are_metres():
 def test_a_graph_with_neither_lengths_nor_positions_is_refused():
     with pytest.raises(InputError, match="edge from 0 to 1: it needs a `length`"):
         from_networkx(networkx.path_graph(2))
+
+
+def test_twins_may_differ_in_what_the_robot_does_not_read_but_not_in_its_verdict():
+    graph = networkx.DiGraph()
+    graph.add_edges_from([(0, 1, {"bearing": 90, "u_original": 7}), (1, 0, {"bearing": 270})], length=9)
+    graph.add_edges_from([(1, 2), (2, 1, {"foot": "no"})], length=9)
+    with pytest.warns(InputWarning, match="1 no public access"):
+        assert {s.id: s.oneway for s in from_networkx(graph).segments} == {"0-1": False, "1-2": True}
+
+
+@pytest.mark.parametrize("tags", [{}, {"kerb": "lowered"}])
+def test_an_osmnx_graph_that_knows_no_kerbs_says_so(tags):
+    graph = osmnx_graph()
+    graph.graph["created_with"] = "OSMnx 2.1.2"
+    graph.nodes[2].update(tags)
+    with pytest.warns(InputWarning) as said:
+        from_networkx(graph)
+    assert any("routes may lead over them" in str(one.message) for one in said) == (not tags)

@@ -107,3 +107,38 @@ def test_geojson_with_osm_tags_is_judged_by_them(tmp_path):
     ]
     network = import_map(write_geojson(tmp_path / "export.geojson", features)).network
     assert network.length_m == pytest.approx([19.5, 19.5], abs=0.05)
+
+
+def test_the_layers_that_gdal_makes_of_an_extract_are_judged_by_their_packed_tags(tmp_path):
+    lines = [
+        line((0, 0), (20, 0), (40, 0), osm_id="7", highway="footway", other_tags='"width"=>"6\'6\\""'),
+        line((0, 9), (40, 9), osm_id="8", highway="footway", other_tags='"lit"=>"no","foot"=>"no"'),
+        line((0, 19), (40, 19), osm_id="9", highway=None, aerialway="gondola"),
+    ]
+    points = [point(20, 0, osm_id="1", barrier=None, other_tags='"kerb"=>"raised"')]
+    paths = (
+        write_geojson(tmp_path / "lines.geojson", lines),
+        write_geojson(tmp_path / "points.geojson", points),
+    )
+    segments = import_map(*paths).network.segments
+    assert [(round(s.length_m, 1), s.width_m, s.osm_way) for s in segments] == [(19.5, 1.98, 7)] * 2
+
+
+@pytest.mark.filterwarnings("ignore:.*no kerb is known")
+def test_a_road_whose_tags_are_nested_is_still_a_road(tmp_path):
+    lines = [line((0, y), (40, y), tags={"highway": way}) for y, way in enumerate(["primary", "path"])]
+    assert [s.kind for s in import_map(write_geojson(tmp_path / "a.json", lines)).network.segments] == [
+        "path"
+    ]
+
+
+@pytest.mark.filterwarnings("ignore:.*no kerb is known")
+def test_a_table_of_osmnx_edges_gives_each_street_once(tmp_path):
+    bend = [(0, 0), (30, 0), (30, 40)]
+    lines = [
+        line(*bend, u=1, v=2, osmid=[5, 6], highway=["path", "footway"]),
+        line(*bend[::-1], u=2, v=1, osmid=[6, 5], highway=["footway", "path"]),
+        line((30, 40), (30, 50), u=2, v=3, osmid=[7, 8], highway=["footway", "steps"]),
+    ]
+    network = import_map(write_geojson(tmp_path / "table.geojson", lines)).network
+    assert network.length_m == pytest.approx([70], abs=0.05)
