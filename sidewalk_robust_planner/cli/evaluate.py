@@ -12,13 +12,13 @@ import typer
 from sidewalk_robust_planner.cli.options import RobotOption, reads_tables
 from sidewalk_robust_planner.cli.progress import progress_bar
 from sidewalk_robust_planner.errors import InputError, InputWarning
+from sidewalk_robust_planner.evaluation.caveats import caveats, scope
 from sidewalk_robust_planner.evaluation.folds import Split
 from sidewalk_robust_planner.evaluation.grids import MEAN_TIME
 from sidewalk_robust_planner.evaluation.pairs import read_pairs
 from sidewalk_robust_planner.evaluation.report.tables import method_records
 from sidewalk_robust_planner.evaluation.summary import summary
 from sidewalk_robust_planner.evaluation.validation import evaluate
-from sidewalk_robust_planner.evaluation.verdict import caveats, scope
 from sidewalk_robust_planner.files.table import TableOptions
 from sidewalk_robust_planner.network.load import load_network
 from sidewalk_robust_planner.network.robot import load_robot

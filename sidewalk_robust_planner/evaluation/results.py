@@ -64,6 +64,16 @@ class Evaluation:
                 "Compare fewer methods with --method, log more trips, or evaluate a simulated table"
             )
 
+    @property
+    def median_rows(self) -> float:
+        """How many rows the median scored pair has."""
+        return float(np.median(self.rows_scored[self.scored]))
+
+    @property
+    def typical_s(self) -> float:
+        """The mean free-flow time of the scored pairs, which turns a delay into seconds."""
+        return float(np.mean([self.pairs.kept[index].free_flow_s for index in self.scored]))
+
     def delay(self, method: Method, criterion: Criterion) -> Estimate:
         """The mean over pairs of one criterion."""
         return estimate(self._of(method, criterion), pairs_sampled=self.pairs.sampled)

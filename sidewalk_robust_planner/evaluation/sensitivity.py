@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sidewalk_robust_planner.crowd.profile import CrowdProfile
-from sidewalk_robust_planner.evaluation.grids import BASELINES, FREE_FLOW
+from sidewalk_robust_planner.evaluation.grids import BASELINES, FREE_FLOW, Family, family_of
 from sidewalk_robust_planner.evaluation.intervals import Estimate
 from sidewalk_robust_planner.evaluation.results import CRITERIA, Criterion, Evaluation
 from sidewalk_robust_planner.network.robot import BEHAVIOURS, Robot
@@ -84,6 +84,10 @@ class Outcome:
             },
             capped_share=capped_share,
         )
+
+    @property
+    def families(self) -> list[Family]:
+        return list(dict.fromkeys(map(family_of, self.methods)))
 
     @property
     def best(self) -> Method:

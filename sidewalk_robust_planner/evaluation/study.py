@@ -129,9 +129,16 @@ class Study:
     def _notes(self, whole: Network, campaign: Campaign) -> list[str]:
         notes = [
             f"These times are simulated, not measured: {len(campaign.times):,} scenarios with the paper's "
-            "forces and obstacles, and no signals. "
-            f"The robot was blocked in {campaign.capped_share:.2%} of its runs."
+            "forces and obstacles, and no signals."
         ]
+        if campaign.capped_share:
+            runs = campaign.times.seconds.size
+            notes.append(
+                f"The robot was blocked in {campaign.capped_share * runs:,.0f} of its {runs:,} runs along a "
+                "segment, which count at the simulator's cap."
+            )
+        if any(segment.pedestrians_per_day is None for segment in whole.segments):
+            notes.append("Where the network has no pedestrians_per_day, it is estimated from the map.")
         if self.network is not whole:
             notes.append(
                 f"The study covers {len(self.network.segments):,} of the network's {len(whole.segments):,} "

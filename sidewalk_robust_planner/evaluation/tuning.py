@@ -4,8 +4,9 @@ import warnings
 from collections.abc import Callable, Sequence
 
 from sidewalk_robust_planner.errors import InputWarning
+from sidewalk_robust_planner.evaluation.caveats import caveats
 from sidewalk_robust_planner.evaluation.validation import evaluate
-from sidewalk_robust_planner.evaluation.verdict import Verdict, caveats, recommend
+from sidewalk_robust_planner.evaluation.verdict import Verdict, recommend
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.observations.times import Times

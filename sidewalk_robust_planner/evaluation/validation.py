@@ -57,8 +57,9 @@ def evaluate(
         digest = hashlib.sha256(repr(inputs).encode() + cut.rows.seconds.tobytes())
         digest.update(b"" if prior is None else prior.seconds.tobytes())
         # After an upgrade the same method may choose other routes.
-        for source in sorted(Path(inspect.getfile(Method)).parent.glob("*.py")):
-            digest.update(source.read_bytes())
+        for part in (Method, Router):
+            for source in sorted(Path(inspect.getfile(part)).parent.glob("*.py")):
+                digest.update(source.read_bytes())
         checkpoint = checkpoint / digest.hexdigest()[:16]
 
     def router_for(fold: int) -> Router:

@@ -41,11 +41,9 @@ def test_without_methods_it_compares_the_grids_and_recommends_one(capsys, folder
     printed = capsys.readouterr().out
     assert all(name in printed for name in ("free_flow", "mean_time", "ellipsoidal", "svc", "wasserstein"))
     assert "64.0 ± 0.0" in printed
-    assert "Robust routing pays here: use budgeted" in printed
+    assert "Robust routing pays here. Use budgeted" in printed
     assert len((folder / "out" / "report-methods.csv").read_text().splitlines()) == 1 + 2 + 40
-    assert "Robust routing pays here: use budgeted" in (folder / "out" / "report.html").read_text(
-        encoding="utf-8"
-    )
+    assert "Plan with <code>--method budgeted" in (folder / "out" / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_sparse_log_is_scored_where_it_can_be_and_gets_a_report(capsys, folder):

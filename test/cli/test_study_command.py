@@ -63,7 +63,7 @@ def test_the_report_has_every_variant_and_every_level_and_says_what_it_is(resume
         part in page
         for part in ("Other robots", "simulated, not measured", "quick study", "network&#39;s 60")
     )
-    assert page.count("<img") == 6
+    assert page.count("<img") >= 7 + 2 * 5
 
 
 def test_each_case_simulates_its_own_robot_and_crowd(resumed):

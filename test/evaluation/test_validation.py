@@ -6,13 +6,14 @@ from comparisons import as_log, blocks, jams, three_ways, three_ways_times
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.evaluation import grids, validation
+from sidewalk_robust_planner.evaluation.caveats import caveats, scope
 from sidewalk_robust_planner.evaluation.folds import Split
 from sidewalk_robust_planner.evaluation.grids import FREE_FLOW, MEAN_TIME
 from sidewalk_robust_planner.evaluation.plans import PROBABILITIES
 from sidewalk_robust_planner.evaluation.results import CRITERIA
 from sidewalk_robust_planner.evaluation.tuning import tune
 from sidewalk_robust_planner.evaluation.validation import evaluate
-from sidewalk_robust_planner.evaluation.verdict import caveats, recommend, scope
+from sidewalk_robust_planner.evaluation.verdict import recommend
 from sidewalk_robust_planner.uncertainty.methods import Budgeted, Ellipsoidal, Svc
 
 ELLIPSOID = Ellipsoidal(size=3)
@@ -40,7 +41,22 @@ def test_the_criteria_are_those_worked_out_by_hand_beside_both_baselines():
 def test_the_recommendation_states_the_gain_and_its_cost():
     verdict = recommend(on_three_ways(three_ways_times()))
     assert verdict.method == ELLIPSOID
-    assert all(part in str(verdict) for part in ("12.0%", "64.0%", "30.0%", "52.0 s", "loses 2.00 points"))
+    assert str(verdict).startswith("Robust routing pays here. Use ellipsoidal")
+    for part in (
+        "takes 1 min 40 s when",
+        "2 min 10 s on the shortest",
+        "2 min 44 s on the route that is quickest",
+        "1 min 52 s on the best",
+        "is 52 s (95%",
+        "loses 2.0 s",
+    ):
+        assert part in str(verdict)
+
+
+def test_a_sure_gain_of_under_a_point_is_called_little():
+    times = three_ways_times()
+    times.seconds[:, 1] = np.where(np.arange(200) % 2, 111.0, 112.5)
+    assert recommend(on_three_ways(times)).headline == "Robust routing pays here, but only by a little."
 
 
 def test_the_worst_delay_is_each_folds_own():
@@ -118,8 +134,14 @@ def test_tuning_says_so_when_nothing_beats_mean_time_routing():
 
 
 def test_a_handful_of_rows_is_called_too_little_to_tell():
-    times = three_ways_times().take(slice(1, 9))
-    assert recommend(on_three_ways(times)).headline.startswith("Too little data to tell")
+    times = three_ways_times(15)
+    times.seconds[:, 1] = np.where(np.arange(15) % 3, 104.0, 120.0)
+    evaluation = on_three_ways(times)
+    assert evaluation.gain(ELLIPSOID, "worst_5", over=MEAN_TIME).low > 0
+    assert recommend(evaluation)[:2] == (
+        MEAN_TIME,
+        "Too little data to tell: nothing beats mean-time routing yet.",
+    )
 
 
 def test_a_gain_that_rests_on_one_row_is_put_down_to_chance():
@@ -128,7 +150,7 @@ def test_a_gain_that_rests_on_one_row_is_put_down_to_chance():
     times.seconds[[0, 99], 1] = 164
     verdict = recommend(evaluate(three_ways(), times, methods=[Budgeted()], pairs=[("a", "b")]))
     assert verdict.method == MEAN_TIME
-    assert "chance could explain that" in str(verdict)
+    assert "Chance could explain that" in str(verdict)
 
 
 def test_a_checkpoint_saves_fitting_again_but_not_for_other_times(tmp_path, monkeypatch):

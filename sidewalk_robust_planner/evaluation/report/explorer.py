@@ -1,6 +1,7 @@
 """The data behind the report's map: streets, and each pair's routes and arrival times."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from sidewalk_robust_planner.drawing.base_map import RISK_COLOURS, risk_scale
 from sidewalk_robust_planner.drawing.schematic import schematic
 from sidewalk_robust_planner.evaluation.grids import FREE_FLOW, Family
 from sidewalk_robust_planner.evaluation.results import Evaluation
+from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.uncertainty.method import Method
 
 _BINS = 48
@@ -32,6 +34,7 @@ def explorer_data(
         "segments": [
             {
                 "label": f"{segment.name} ({segment.id})" if segment.name else segment.id,
+                "name": segment.name[:28],
                 "points": network.line(index).round(2).tolist(),
                 "delay": round(float(risk[index]) - 1, 3),
                 "colour": to_hex(colour),
@@ -57,9 +60,8 @@ def _pair(evaluation: Evaluation, methods: list[Method], index: int, xy: Floats)
     high_s = max(float(np.quantile(times_s, 0.99, axis=1).max()), low_s + 1.0)
     routes = []
     for method, times in zip(methods, times_s, strict=True):
-        ((segments, folds),) = Counter(fold[index].segments for fold in evaluation.plans[method]).most_common(
-            1
-        )
+        taken = Counter(fold[index].segments for fold in evaluation.plans[method])
+        ((segments, folds),) = taken.most_common(1)
         routes.append(
             {
                 "segments": segments,
@@ -72,8 +74,8 @@ def _pair(evaluation: Evaluation, methods: list[Method], index: int, xy: Floats)
             }
         )
     return {
-        "from": network.node_ids[pair.start],
-        "to": network.node_ids[pair.goal],
+        "from": _place(network, pair.start, pair.segments[:2]),
+        "to": _place(network, pair.goal, pair.segments[:-3:-1]),
         "ends": xy[[pair.start, pair.goal]].round(2).tolist(),
         "freeFlowS": round(pair.free_flow_s, 1),
         "rows": times_s.shape[1],
@@ -81,3 +83,9 @@ def _pair(evaluation: Evaluation, methods: list[Method], index: int, xy: Floats)
         "rangeS": [low_s, high_s],
         "routes": routes,
     }
+
+
+def _place(network: Network, node: int, nearby: Sequence[int]) -> dict[str, str]:
+    """A node's id, and the name of a street at it if there is one."""
+    names = (network.segments[index].name for index in nearby)
+    return {"id": network.node_ids[node], "street": next(filter(None, names), "")}

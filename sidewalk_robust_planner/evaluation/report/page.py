@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import io
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,18 +11,19 @@ from typing import Any
 
 import jinja2
 import numpy as np
-from matplotlib.figure import Figure
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.evaluation import variability
+from sidewalk_robust_planner.evaluation.caveats import caveats, scope
 from sidewalk_robust_planner.evaluation.grids import FREE_FLOW, MEAN_TIME, family_of
 from sidewalk_robust_planner.evaluation.intervals import Estimate
 from sidewalk_robust_planner.evaluation.plans import PROBABILITIES
 from sidewalk_robust_planner.evaluation.report import plots, sensitivity_plots, tables
 from sidewalk_robust_planner.evaluation.report.explorer import explorer_data
-from sidewalk_robust_planner.evaluation.results import CRITERIA, Evaluation
+from sidewalk_robust_planner.evaluation.report.panels import data_url, marker_points
+from sidewalk_robust_planner.evaluation.results import CRITERIA, Criterion, Evaluation
 from sidewalk_robust_planner.evaluation.sensitivity import Level, Outcome
-from sidewalk_robust_planner.evaluation.verdict import caveats, points, recommend, scope
+from sidewalk_robust_planner.evaluation.verdict import duration, recommend
 from sidewalk_robust_planner.files.atomic import write_text
 from sidewalk_robust_planner.network.credit import map_credit
 
@@ -54,7 +54,7 @@ def write_report(
         tables.write_records(file, records[kind])
 
     verdict = recommend(evaluation)
-    shown = evaluation.best() | {family_of(verdict.method): verdict.method}
+    shown = evaluation.best() | {family_of(method): method for method in verdict.compared}
     script = _asset("report.js")
     page = _template().render(
         title=title,
@@ -63,6 +63,7 @@ def write_report(
         scope=scope(evaluation),
         caveats=[*(study.notes if study else ()), *caveats(evaluation)],
         shown=shown,
+        longest_bar=max(1e-9, *(evaluation.delay(method, "worst_5").value for method in verdict.compared)),
         study=study,
         data=explorer_data(evaluation, shown, verdict.method, risk),
         credit=map_credit(evaluation.network),
@@ -79,18 +80,22 @@ def write_report(
 def _pictures(evaluation: Evaluation, study: StudyFindings | None) -> dict[str, Any]:
     segments = variability.between_segments(evaluation.folds.rows)
     hours = variability.between_hours(evaluation.folds.rows, evaluation.network)
-    figures = {
-        "trade_offs": plots.trade_offs(evaluation),
-        "boxes": plots.pair_boxes(evaluation),
-        "promises": plots.promises(evaluation),
+    tails: tuple[Criterion, ...] = ("worst", "worst_5")
+    panels = {
+        "trade_offs": [(CRITERIA[tail], plots.trade_off(evaluation, tail)) for tail in tails],
+        "boxes": [(title, plots.pair_boxes(evaluation, criterion)) for criterion, title in CRITERIA.items()],
+        "promises": [("Each family", plots.promises(evaluation))],
+        "correlations": [
+            (title, plots.correlation_map(found, hours=found is hours))
+            for title, found in (("Segments", segments), ("Hours", hours))
+            if len(found.magnitudes)
+        ],
     }
-    if len(segments.magnitudes) or len(hours.magnitudes):
-        figures["correlations"] = plots.correlation_maps(segments, hours)
     if study:
-        figures["best_gains"] = sensitivity_plots.best_gains(study.outcomes)
-        figures["gain_trade_offs"] = sensitivity_plots.gain_trade_offs(study.outcomes)
+        panels["best_gains"] = list(sensitivity_plots.best_gains(study.outcomes))
+        panels["gain_trade_offs"] = list(sensitivity_plots.gain_trade_offs(study.outcomes))
     return {
-        "pictures": {name: _data_url(figure) for name, figure in figures.items()},
+        "pictures": {name: {title: data_url(axes) for title, axes in row} for name, row in panels.items()},
         "between_segments": segments,
         "between_hours": hours,
     }
@@ -98,32 +103,40 @@ def _pictures(evaluation: Evaluation, study: StudyFindings | None) -> dict[str, 
 
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(
-        percent=lambda share: f"{share:.1%}", points=points, interval=_interval, quantile=np.quantile
+        percent=lambda share: f"{share:.1%}",
+        points=_points,
+        interval=_interval,
+        quantile=np.quantile,
+        duration=duration,
+        marker_points=marker_points,
     )
     environment.globals.update(
         CRITERIA=CRITERIA,
         PROBABILITIES=PROBABILITIES,
         FREE_FLOW=FREE_FLOW,
         MEAN_TIME=MEAN_TIME,
+        BARS=sensitivity_plots.BARS,
         family_of=family_of,
     )
-    return environment.from_string(_asset("report.html"))
+    return environment.get_template("report.html")
+
+
+def _points(share: float, decimals: int = 2) -> str:
+    return f"{round(100 * share, decimals) + 0.0:.{decimals}f}".replace("-", "\N{MINUS SIGN}")
 
 
 def _interval(figure: Estimate, decimals: int) -> str:
     if not math.isfinite(figure.low):
         return "no interval"
-    return " to ".join(f"{round(100 * bound, decimals) + 0.0:.{decimals}f}" for bound in figure[1:])
-
-
-def _data_url(figure: Figure) -> str:
-    picture = io.BytesIO()
-    figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
+    return f"{_points(figure.low, decimals)} to {_points(figure.high, decimals)}"
 
 
 def _asset(name: str) -> str:

@@ -3,7 +3,8 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const [map, picker, zoom, arrivals] = ["map", "pair", "zoom", "arrivals"].map((id) => document.getElementById(id));
-const [WIDTH, HEIGHT, MARGIN] = [600, 540, 34];
+const [WIDTH, MARGIN] = [600, 34];
+const HEIGHT = heightFor(data.segments);
 let chosen = data.chosen;
 
 function fill(node, parent, attributes, text) {
@@ -17,12 +18,21 @@ const svg = (parent, tag, attributes = {}, text = "") =>
 const seconds = (value) => `${value.toFixed(value < 100 ? 1 : 0)}\u00a0s`;
 const percent = (share) => `${Math.round(100 * share)}%`;
 
-// Fits the segments into the picture, north up.
-function viewOf(segments) {
+function boundsOf(segments) {
   const points = segments.flatMap((segment) => segment.points);
   const extent = (axis) =>
     points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]);
-  const [[left, right], [bottom, top]] = [extent(0), extent(1)];
+  return [...extent(0), ...extent(1)];
+}
+
+function heightFor(segments) {
+  const [left, right, bottom, top] = boundsOf(segments);
+  return Math.round(Math.min(Math.max((WIDTH * (top - bottom)) / (right - left || 1) + MARGIN, 380), 560));
+}
+
+// Fits the segments into the picture, north up.
+function viewOf(segments) {
+  const [left, right, bottom, top] = boundsOf(segments);
   const scale = Math.min((WIDTH - 2 * MARGIN) / (right - left || 1), (HEIGHT - 2 * MARGIN) / (top - bottom || 1));
   const place = ([x, y]) => [WIDTH / 2 + scale * (x - (left + right) / 2), HEIGHT / 2 - scale * (y - (bottom + top) / 2)];
   return { scale, place, path: (segment) => "M" + segment.points.map(place).join("L") };
@@ -34,6 +44,24 @@ function drawScaleBar(view) {
   const metres = power * [5, 2, 1].find((step) => step * power <= longest * 1.000001);
   svg(map, "path", { d: `M14 ${HEIGHT - 17}v5h${metres * view.scale}v-5`, stroke: "#1f2933" });
   svg(map, "text", { x: 14 + (metres * view.scale) / 2, y: HEIGHT - 18 }, `${+metres.toPrecision(1)} m`);
+}
+
+// Each name once, beside its longest straight piece in view, and clear of the others and of the `taken` places.
+function drawNames(view, taken) {
+  const pieces = data.segments
+    .filter((segment) => segment.name)
+    .flatMap(({ name, points }) => points.slice(1).map((end, i) => [name, view.place(points[i]), view.place(end)]))
+    .map(([name, [x0, y0], [x1, y1]]) => ({ name, x: (x0 + x1) / 2, y: (y0 + y1) / 2, dx: x1 - x0, dy: y1 - y0 }))
+    .filter(({ x, y, dx, dy }) => Math.hypot(dx, dy) > 20 && Math.min(x, y, WIDTH - x, HEIGHT - y) > 45)
+    .sort((a, b) => Math.hypot(b.dx, b.dy) - Math.hypot(a.dx, a.dy));
+  const named = new Set();
+  for (const { name, x, y, dx, dy } of pieces) {
+    if (named.has(name) || taken.some(([left, top]) => Math.hypot(x - left, y - top) < 75)) continue;
+    named.add(name);
+    taken.push([x, y]);
+    const transform = `translate(${x} ${y}) rotate(${(180 / Math.PI) * Math.atan(dy / dx)})`;
+    svg(map, "text", { class: "name", y: 20, transform }, name);
+  }
 }
 
 function drawMap(pair) {
@@ -50,6 +78,7 @@ function drawMap(pair) {
     svg(street, "title", {}, `${segment.label}: ${percent(segment.delay)} late on 1 pass in 20`);
   }
   line(pair.routes[0], { class: "shortest", stroke: "#1f2933", "stroke-width": 2.2, "stroke-dasharray": "0.1 5" });
+  drawNames(view, pair.ends.map(view.place));
   pair.ends.map(view.place).forEach(([x, y], end) => {
     svg(map, "circle", { cx: x, cy: y, r: 6.5, fill: end ? "#1f2933" : "white", stroke: "#1f2933", "stroke-width": 2.5 });
     svg(map, "text", { x, y: y - 13 }, end ? "Goal" : "Start");
@@ -59,7 +88,7 @@ function drawMap(pair) {
 
 function drawHistogram(parent, pair, route, colour) {
   const bins = route.counts.length;
-  const tallest = Math.max(...route.counts);
+  const tallest = Math.max(...pair.routes.flatMap((each) => each.counts));
   const picture = svg(parent, "svg", { viewBox: `0 0 ${bins} 20`, preserveAspectRatio: "none", "aria-hidden": true });
   route.counts.forEach((count, bin) => {
     const height = count && Math.max((19 * count) / tallest, 0.5);
@@ -95,9 +124,10 @@ function choose(method) {
   const route = pair.routes[chosen];
   arrivals.querySelectorAll("button").forEach((row, index) => row.setAttribute("aria-pressed", index === chosen));
   document.getElementById("about").textContent =
-    `${data.methods[chosen].text} took the outlined route in ${route.folds} of ${pair.folds} folds. ` +
+    `From node ${pair.from.id} to ${pair.to.id}, ${data.methods[chosen].text} took the outlined route in ${route.folds} of ${pair.folds} folds. ` +
     `Its slowest of ${pair.rows.toLocaleString("en")} test trips took ${seconds(route.worstS)}. ` +
-    `The dotted route is the shortest: ${seconds(pair.freeFlowS)} when empty. Red lines mark the 95% time; each fold's trips are on its own route.`;
+    `The dotted route is the shortest: ${seconds(pair.freeFlowS)} when the way is clear. ` +
+    "Red lines mark the 95% time. Methods with the same letter can differ, where a fold chose another route.";
   drawMap(pair);
 }
 
@@ -107,7 +137,11 @@ function showPair(index) {
   choose(chosen);
 }
 
-data.pairs.forEach((pair, index) => html(picker, "option", {}, `${index + 1}. ${pair.from} → ${pair.to}`));
+map.setAttribute("viewBox", `0 0 ${WIDTH} ${HEIGHT}`);
+data.pairs.forEach(({ from, to, routes }, index) => {
+  const metres = routes[0].lengthM.toLocaleString("en");
+  html(picker, "option", {}, `${index + 1}. ${from.street || from.id} → ${to.street || to.id}, ${metres} m`);
+});
 document.getElementById("ramp").style.background = `linear-gradient(to right, ${data.riskColours})`;
 document.getElementById("highest").textContent = `${percent(data.highestDelay)} or more`;
 picker.addEventListener("change", () => showPair(picker.selectedIndex));

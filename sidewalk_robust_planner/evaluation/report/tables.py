@@ -27,7 +27,7 @@ def method_records(evaluation: Evaluation) -> Iterator[Record]:
         record |= _fields("worst_5_gain", evaluation.gain(method, "worst_5", over=MEAN_TIME))
         yield record | {
             "pairs": len(evaluation.scored),
-            "rows": float(np.median(evaluation.rows_scored[evaluation.scored])),
+            "rows": evaluation.median_rows,
         }
 
 

@@ -50,9 +50,9 @@ def test_the_page_opens_with_the_recommendation_and_needs_no_other_file(browser,
     browser.open(path)
     assert browser.all("h1") == [recommend(evaluation).headline]
     assert [url for url in browser.requests if not url.startswith("data:")] == [path.as_uri()]
-    assert browser.all("img", "naturalWidth > 0") == [True] * 4
+    assert browser.all("img", "naturalWidth > 0") == [True] * 8
     assert browser.complaints == []
-    assert "© OpenStreetMap contributors" in browser.all("figcaption")[0]
+    assert "© OpenStreetMap contributors" in browser.all("#routes figcaption")[0]
 
 
 def test_choosing_a_pair_or_a_method_draws_its_route_and_times(browser, district):
@@ -68,8 +68,8 @@ def test_choosing_a_pair_or_a_method_draws_its_route_and_times(browser, district
     )
 
     browser.value("pair.selectedIndex = 3; pair.dispatchEvent(new Event('change'))")
-    nodes, label = evaluation.network.node_ids, browser.all("#pair option")[3]
-    (pair,) = (p for p in evaluation.pairs.kept if label == f"4. {nodes[p.start]} → {nodes[p.goal]}")
+    nodes, (about,) = evaluation.network.node_ids, browser.all("#about")
+    (pair,) = (p for p in evaluation.pairs.kept if f"From node {nodes[p.start]} to {nodes[p.goal]}," in about)
     assert browser.all("#map .route", "getAttribute('d')")[0].count("M") == len(pair.segments)
     mean_s = jams(evaluation.network).seconds[:, pair.segments].sum(axis=1).mean()
     assert float(browser.all("button.arrival > span")[1].removesuffix("\xa0s")) == pytest.approx(
@@ -87,6 +87,7 @@ def test_hostile_names_stay_text_in_the_page(browser, district):
     assert len(browser.all("script")) == 2
     assert browser.all("[onerror]") == []
     assert HOSTILE in browser.all(".kicker")[0]
+    assert browser.all("#map .name")[0] == HOSTILE[:28]
     assert browser.all("#map .street title")[0].startswith(f"{HOSTILE}Street 0 ({HOSTILE}s0)")
 
 
@@ -97,7 +98,7 @@ def test_hostile_names_are_no_formulas_in_the_tables(district):
 
 def test_the_links_lead_to_the_tables_beside_the_page(browser, district):
     browser.open(district[0])
-    assert sorted(browser.all("a", "href")) == sorted(
+    assert sorted(browser.all("footer a", "href")) == sorted(
         file.as_uri() for file in district[0].parent.glob("*.csv")
     )
 
@@ -105,15 +106,18 @@ def test_the_links_lead_to_the_tables_beside_the_page(browser, district):
 def test_the_page_fits_a_phone(browser, district):
     browser.open(district[0], width=380)
     assert browser.value("document.documentElement.scrollWidth") <= 380
+    assert max(browser.all("img, table:not(details *)", "getBoundingClientRect().right")) <= 380
 
 
 def test_an_edge_list_gets_a_schematic_and_the_figures_worked_out_by_hand(browser, edge_list):
     browser.open(edge_list)
-    assert "Schematic" in browser.all("figcaption")[0]
+    assert "Schematic" in browser.all("#routes figcaption")[0]
     assert len(set(browser.all("#map .street", "getAttribute('d')"))) == 3
     assert browser.all("button.arrival > span:nth-last-child(-n+2)") == [
         f"{seconds}\xa0s" for seconds in (130, 130, 110, 164, 112, 112)
     ]
+    assert browser.all(".bars div span + span") == ["30 s", "30 s", "10 s", "1 min 4 s", "12 s", "12 s"]
+    assert browser.all("#promises b") == ["Yes."]
     assert browser.all(".methods .chosen td", "firstChild.textContent") == ["12.0%"] * 3 + ["52.00", "100.0%"]
     assert browser.complaints == []
 

@@ -1,0 +1,53 @@
+"""What an evaluation scored, and what it could not."""
+
+import numpy as np
+
+from sidewalk_robust_planner.evaluation.plans import TIME_LIMIT_S
+from sidewalk_robust_planner.evaluation.results import Evaluation
+
+ROWS_FOR_A_TAIL = 20
+"""With no more rows than this, the worst 5% is one row."""
+
+
+def scope(evaluation: Evaluation) -> str:
+    """What was scored."""
+    rows = evaluation.rows_scored[evaluation.scored]
+    count = f"{rows.min():,}" if rows.min() == rows.max() else f"{rows.min():,} to {rows.max():,}"
+    return (
+        f"Scored {len(rows):,} of {len(evaluation.pairs.kept):,} pairs, each on {count} of "
+        f"{len(evaluation.folds.rows.seconds):,} rows, "
+        f"in {evaluation.folds.count} folds ({evaluation.split})."
+    )
+
+
+def caveats(evaluation: Evaluation) -> list[str]:
+    """What could not be scored, and why. Empty for a complete table of a fair size."""
+    measured = np.isfinite(evaluation.folds.rows.seconds)
+    rows = evaluation.rows_scored[evaluation.scored]
+    found = []
+    if not measured.all():
+        found.append(
+            f"{1 - measured.mean():.1%} of the table is gaps. No test time is filled in, so a pair is scored "
+            "only on rows that are complete for all the routes compared: "
+            f"{evaluation.median_rows:,.0f} for the median pair."
+        )
+    if unseen := int((~measured.any(axis=0)).sum()):
+        found.append(
+            f"{unseen:,} of {measured.shape[1]:,} segments were never measured, "
+            "and no route over them can be scored."
+        )
+    if unscored := len(evaluation.pairs.kept) - len(rows):
+        found.append(
+            f"{unscored:,} of the pairs have no such row and are left out. Those that remain favour "
+            "places where the methods agree, so gains may be understated. "
+            "Fewer methods (--method) leave more to score."
+        )
+    if evaluation.median_rows < ROWS_FOR_A_TAIL * evaluation.folds.count:
+        found.append(
+            f"The median pair has under {ROWS_FOR_A_TAIL} rows in a fold, so its worst 5% is a single row "
+            "and says little about rare delays."
+        )
+    plans = [plan for folds in evaluation.plans.values() for fold in folds for plan in fold]
+    if unproven := sum(not plan.optimal for plan in plans):
+        found.append(f"{unproven:,} of {len(plans):,} routes were not proven optimal in {TIME_LIMIT_S:g} s.")
+    return found
