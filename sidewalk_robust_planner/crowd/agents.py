@@ -61,7 +61,7 @@ AGENT = record_type(
     "x y vx vy radius "
     "ex ey speed "  # where it wants to go, as a unit vector, and how fast
     "top_speed "
-    "fx fy slope pace touching next_vx next_vy "  # what one pass of a step leaves for the next
+    "fx fy slope pace touching next_vx next_vy next_wary "  # what one pass of a step leaves for the next
     "room_left room_right "  # how far its centre can move to either side
     "centring_m "  # it aims at the middle of the sidewalk this far ahead; with 0 it stays where it is pushed
     "wary slow_s noise_x noise_y search_m " + " ".join(field.name for field in fields(Forces)),

@@ -20,7 +20,7 @@ def step(agents: Records, moving: int, pieces: Records, step_s: float) -> None:
     # Several short passes let the processor work on a few agents at once, which one long pass does not.
     for index in range(moving):
         me = agents[index]
-        me.fx = me.fy = me.slope = me.touching = 0.0
+        me.fx = me.fy = me.slope = me.touching = me.next_wary = 0.0
         me.pace = 1.0
         if me.neighbour_count:
             near = around(me, agents)
@@ -40,7 +40,7 @@ def step(agents: Records, moving: int, pieces: Records, step_s: float) -> None:
             _stop_at_walls(me, pieces, step_s)
     for index in range(moving):
         me = agents[index]
-        me.vx, me.vy = me.next_vx, me.next_vy
+        me.vx, me.vy, me.wary = me.next_vx, me.next_vy, me.next_wary
         me.x += me.vx * step_s
         me.y += me.vy * step_s
 

@@ -12,7 +12,7 @@ SQUEEZE_M = 0.02
 MARGIN_M = 0.25
 ANTICIPATION_S = 2.0
 PRESSING_M = 2.0
-WARY_S = 30.0
+WARY_S = 10.0
 
 
 @kernel_inline
@@ -62,16 +62,20 @@ def steer(
 def give_way(me: Record, near: Around, agents: Records, step_s: float) -> tuple[float, float]:
     """The slope to the left of its heading, and the share of its speed, with which an agent meets others.
 
-    Pressed by oncoming people it slows a little, and keeps to the right half for a while after. Without
-    that memory the queue behind a meeting would fill the whole width, and no lane could open.
+    Pressed by oncoming people it slows a little and grows wary: for a while it keeps to the right half and
+    does not overtake. Those close behind copy it. Otherwise the queue behind a meeting would fill the whole
+    width, and no lane could open.
     """
     others = me.neighbours
     alike = gather(agents.ex, others) * me.ex + gather(agents.ey, others) * me.ey
     theirs = gather(agents.speed, others) * alike
     pressing = total((theirs < 0.0) * max(1.0 - near.distance * (1.0 / PRESSING_M), 0.0))
-    me.wary = max(me.wary * (1.0 - step_s / WARY_S), min(2.0 * pressing - 1.2, 1.0))
+    in_front = (near.nx * me.ex + near.ny * me.ey < 0.0) * (near.distance < PRESSING_M)
+    copied = total(in_front * gather(agents.wary, others)) / max(total(in_front), 2.0)
+    me.next_wary = max(max(me.wary, copied) * (1.0 - step_s / WARY_S), min(2.0 * (pressing - 1.0), 1.0))
     wrong_side = min(max(me.room_right - me.room_left + 0.4, 0.0), 1.0)
-    return _sidestep(me, near, theirs) - me.wary * wrong_side, 1.0 - me.caution * min(pressing, 1.0)
+    slope = _sidestep(me, near, theirs)
+    return slope - me.wary * (max(slope, 0.0) + wrong_side), 1.0 - me.caution * min(pressing, 1.0)
 
 
 @kernel_inline
