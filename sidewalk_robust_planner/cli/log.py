@@ -12,9 +12,10 @@ from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.table import TableOptions, write_rows
 from sidewalk_robust_planner.network.load import load_network
 from sidewalk_robust_planner.observations.load import LONG_HEADER, long_rows, save_times
+from sidewalk_robust_planner.observations.log_file import is_trip_log
 from sidewalk_robust_planner.observations.merge import merge_logs
 from sidewalk_robust_planner.observations.summary import summarise
-from sidewalk_robust_planner.observations.trip_log import TripLog, is_trip_log
+from sidewalk_robust_planner.observations.trip_log import TripLog
 
 command = typer.Typer(
     help="Look at, export and merge trip logs.", no_args_is_help=True, rich_markup_mode=None

@@ -12,7 +12,6 @@ from sidewalk_robust_planner.files.table_options import (
     DATES,
     DECIMALS,
     IDS,
-    SEPARATORS,
     TIME_UNITS_S,
     TableOptions,
 )
@@ -23,7 +22,6 @@ RobotOption = Annotated[
 
 _TABLE_OPTIONS = {
     "encoding": ("NAME", "Code page of a table that is not Unicode, such as cp1250."),
-    "separator": ("NAME", f"Between a table's cells: {', '.join(SEPARATORS)}."),
     "decimal": ("MARK", f"Decimal mark in tables: {', '.join(DECIMALS)}."),
     "dates": ("STYLE", f"Dates in tables: {', '.join(DATES)}, or a strptime format."),
     "timezone": ("ZONE", "IANA zone of an edge list, and of times in tables that name none."),

@@ -19,6 +19,7 @@ _WRITTEN = re.compile(
     r"(?:(?:,? +|t| at | klo )(?P<hour>\d\d?)[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?"
     r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>[a-z]{1,5})? ?(?P<offset>[-+]\d\d?(?::?\d\d)?)?)?"
 )
+_AS_WE_WRITE = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+[-+]\d\d:\d\d")
 _NUMERIC = re.compile(r"\d+([.,]\d*)?(e\+?\d+)?")
 
 
@@ -47,7 +48,7 @@ class DateReader:
         return at_s
 
     def _parse(self, text: str, cell: str) -> datetime:
-        if self._style and "%" in self._style:
+        if self._style and "%" in self._style and not _AS_WE_WRITE.fullmatch(cell):
             try:
                 return datetime.strptime(cell, self._style)  # noqa: DTZ007 - the zone is added later
             except ValueError:
@@ -107,6 +108,11 @@ class DateReader:
             month_first = a.isalpha()
         elif found["mark"] == "." and self._style is None:
             month_first = False
+        elif found["mark"] == "-" and len(c) <= 2 and self._style is None:
+            raise ValueError(
+                "could have the day, the month or the year first:"
+                " pass --dates day-first, --dates month-first or a format such as '%y-%m-%d %H:%M'"
+            )
         else:
             month_first = self._order() == "month-first"
         month, day = (a, b) if month_first else (b, a)

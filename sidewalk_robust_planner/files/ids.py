@@ -55,7 +55,11 @@ class IdMatcher:
 
 
 def _as_number(text: str) -> str:
-    """A spreadsheet drops leading zeros, and pandas adds `.0` in a column with gaps."""
+    """A spreadsheet drops leading zeros or groups digits, and pandas adds `.0` in a column with gaps."""
+    if re.fullmatch(r"[1-9]\d{0,2}(([.,'’\s])\d{3})(\2\d{3})+", text):
+        return re.sub(r"\D", "", text)
+    if ROUNDED.fullmatch(text) and (value := Decimal(text.replace(",", "."))).as_tuple().exponent == 0:
+        return str(value)  # Every digit is still there.
     found = re.fullmatch(r"(\d+)(?:[.,]0+)?", text)
     return found[1].lstrip("0") or "0" if found else text
 

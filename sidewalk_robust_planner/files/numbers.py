@@ -61,7 +61,7 @@ class AmbiguousNumber(Exception):
     """The cell in `args[0]` has a mark that could be decimal or separate thousands."""
 
 
-def decimal_mark(cells: Iterable[str], *, point_is_usual: bool) -> str:
+def decimal_mark(cells: Iterable[str], *, point_is_usual: bool, are_seconds: bool = False) -> str:
     """The decimal mark that the first telling cell shows."""
     doubtful: list[str] = []
     whole = False
@@ -81,8 +81,9 @@ def decimal_mark(cells: Iterable[str], *, point_is_usual: bool) -> str:
                 return "," if last == "." else "."
     if not doubtful:
         return "."
-    # Many numbers with three digits after the point, and none without, were written to three decimals.
-    if not whole and len(doubtful) > 5 and all("." in cell for cell in doubtful):
+    # Many times with three digits after the point, and none without, were written to milliseconds.
+    # Counts and lengths may well all be in the thousands.
+    if are_seconds and not whole and len(doubtful) > 5 and all("." in cell for cell in doubtful):
         return "."
     raise AmbiguousNumber(doubtful[0])
 

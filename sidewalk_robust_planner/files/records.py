@@ -12,8 +12,8 @@ import numpy as np
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE_BYTES, check_limit
 from sidewalk_robust_planner.files.names import key_of
-from sidewalk_robust_planner.files.table_options import SEPARATORS
 
+SEPARATORS = ",;\t|"
 BREAK = "\0"
 """Stands between the cells of a record. Decoded text never holds it."""
 HEADER_WITHIN = 50
@@ -42,7 +42,7 @@ class SizeGauge:
 
     def __init__(self, name: object, max_rows: int, row_noun: str) -> None:
         self._name, self._max_rows, self._row_noun = name, max_rows, row_noun
-        self._counts = dict.fromkeys("\n\r" + "".join(SEPARATORS.values()), 0)
+        self._counts = dict.fromkeys("\n\r" + SEPARATORS, 0)
         self._line_bytes = 0
         self._is_zip: bool | None = None
 
@@ -112,7 +112,7 @@ def find_separator(lines: Sequence[str], expected: frozenset[str], name: object)
         return heading.hits, widths.count(widths[0]) if widths and widths[0] else 0
 
     start = "".join(line[:10_000] for line in itertools.islice(filter(str.strip, lines), HEADER_WITHIN))
-    present = [separator for separator in SEPARATORS.values() if separator in start]
+    present = [separator for separator in SEPARATORS if separator in start]
     if len(present) > 1:
         return max(present, key=merit)
     # A single column of numbers with decimal commas has no separator.

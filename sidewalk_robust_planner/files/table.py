@@ -12,7 +12,8 @@ from typing import IO
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.files.atomic import replacing
-from sidewalk_robust_planner.files.columns import Table, plain_text
+from sidewalk_robust_planner.files.columns import Table
+from sidewalk_robust_planner.files.grid import plain_text
 from sidewalk_robust_planner.files.limits import MAX_CELLS, MAX_ROWS, check_limit
 from sidewalk_robust_planner.files.names import folded, key_of
 from sidewalk_robust_planner.files.numbers import UNITS
@@ -26,7 +27,7 @@ from sidewalk_robust_planner.files.records import (
     find_separator,
     records_of,
 )
-from sidewalk_robust_planner.files.table_options import NO_OPTIONS, SEPARATORS, TableOptions
+from sidewalk_robust_planner.files.table_options import NO_OPTIONS, TableOptions
 from sidewalk_robust_planner.files.text import decode, quoted, read_bytes
 from sidewalk_robust_planner.files.workbook import workbook_records
 
@@ -60,7 +61,7 @@ def read_table(
     del data  # One copy of a large file at a time is enough.
     lines = text.split("\n")
     del text
-    separator = SEPARATORS[options.separator] if options.separator else find_separator(lines, keys, path)
+    separator = find_separator(lines, keys, path)
     return _table(records_of(lines, separator, path), str(path), options, keys, separator)
 
 

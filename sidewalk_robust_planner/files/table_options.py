@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.text import quoted
 
-SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}
 DECIMALS = {"point": ".", "comma": ","}
 TIME_UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "milliseconds": 0.001}
 DATES = ("day-first", "month-first", "epoch", "serial")
@@ -14,10 +13,9 @@ IDS = ("as-written", "nearest")
 
 @dataclass(frozen=True, kw_only=True)
 class TableOptions:
-    """None means: find it out from the file, and stop if the file is ambiguous."""
+    """Each settles what a file leaves open. With None, an ambiguous file is an error."""
 
     encoding: str | None = None
-    separator: str | None = None
     decimal: str | None = None
     dates: str | None = None
     """One of `DATES`, or a `strptime` format."""
@@ -31,7 +29,6 @@ class TableOptions:
 
     def __post_init__(self) -> None:
         choices = {
-            "separator": SEPARATORS,
             "decimal": DECIMALS,
             "unit": TIME_UNITS_S,
             "ids": IDS,

@@ -65,7 +65,9 @@ def _from_pipe(pipe: BinaryIO, name: object, limit: int) -> BinaryIO:
 def decode(
     data: bytes, name: object, *, encoding: str | None = None, advice: str = "save it as UTF-8"
 ) -> str:
-    """Decode by the byte-order mark, or else as `encoding`, UTF-8 or, with a warning, Windows-1252."""
+    """Decode by the byte-order mark, or else as UTF-8, `encoding` or, with a warning, Windows-1252."""
+    if encoding and _is_plainly_utf_8(data):
+        encoding = None  # It was meant for another of the command's files.
     known = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding or _unmarked(data))
     try:
         text = data.decode(known or "utf-8")
@@ -80,6 +82,13 @@ def decode(
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text
+
+
+def _is_plainly_utf_8(data: bytes) -> bool:
+    try:
+        return len(data.decode("utf-8")) < len(data)
+    except UnicodeDecodeError:
+        return False
 
 
 def _unmarked(data: bytes) -> str | None:

@@ -60,7 +60,7 @@ def _descriptions(table: Table) -> dict[str, list[Any]]:
         name: table.convert(name, _composed) for name in ("name", "signal") if table.find(name) is not None
     }
     if table.find("kind") is not None:
-        fields["kind"] = table.convert("kind", folded)
+        fields["kind"] = table.convert("kind", lambda cell: folded(cell).rstrip("."))
     if table.find("oneway") is not None:
         fields["oneway"] = table.flags("oneway").tolist()
     if table.find("osm_way") is not None:

@@ -9,9 +9,10 @@ import numpy as np
 from sidewalk_robust_planner.files.table import TableOptions, write_csv
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.coverage import on_network
+from sidewalk_robust_planner.observations.log_file import is_trip_log
 from sidewalk_robust_planner.observations.time_table import read_time_table
 from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
-from sidewalk_robust_planner.observations.trip_log import TripLog, is_trip_log
+from sidewalk_robust_planner.observations.trip_log import TripLog
 
 LONG_HEADER = ("time", "trip", "segment", "seconds", "robot", "from")
 
@@ -21,7 +22,6 @@ def load_times(
     network: Network,
     *,
     encoding: str | None = None,
-    separator: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
     timezone: str | None = None,
@@ -35,7 +35,6 @@ def load_times(
     """
     options = TableOptions(
         encoding=encoding,
-        separator=separator,
         decimal=decimal,
         dates=dates,
         timezone=timezone,

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.observations.trip_log import LogLocked, SegmentTime, TripLog
+from sidewalk_robust_planner.observations.log_file import LogLocked
+from sidewalk_robust_planner.observations.times import SegmentTime
+from sidewalk_robust_planner.observations.trip_log import TripLog
 
 MAX_WAITING = 100_000
 _RETRY_S = 0.5

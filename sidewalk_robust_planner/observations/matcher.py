@@ -14,7 +14,8 @@ from sidewalk_robust_planner.observations.cells import Cells
 from sidewalk_robust_planner.observations.decoder import Decoder, Match
 from sidewalk_robust_planner.observations.drive import Drive
 from sidewalk_robust_planner.observations.pose_noise import Pose, PoseNoise
-from sidewalk_robust_planner.observations.trip_log import SegmentTime
+from sidewalk_robust_planner.observations.times import SegmentTime
+from sidewalk_robust_planner.observations.turns import Turns
 
 LONGEST_GAP_S = 5.0
 """Between two poses. After a longer one the robot was off, or its clock leapt, or it could be anywhere."""
@@ -36,6 +37,7 @@ class Matcher:
         self.on_network = False
         self.paused = False
         self._decoder = Decoder(self._cells, self.noise)
+        self._turns = Turns(self._cells)
         self._drive: Drive | None = None
         self._poses: list[Pose] = []
         self._undecoded = 0
@@ -84,7 +86,7 @@ class Matcher:
             if self._at_goal_s is not None or self._is_standing():
                 self._cut()
             self._trip, self._at_goal_s = None, None
-        self._decoder.planned, self._goal = planned, goal
+        self._decoder.motion.planned, self._goal = planned, goal
         return self._take()
 
     def pause(self, paused: bool) -> list[SegmentTime]:
@@ -139,6 +141,7 @@ class Matcher:
             del self._poses[: end - 1]
 
     def _advance(self, matches: list[Match], *, ended: bool) -> None:
+        matches = list(self._turns.settled(matches, everything=ended))
         for match in matches:
             if (
                 self._drive
@@ -200,6 +203,7 @@ class Matcher:
     def _end_drive(self) -> None:
         self._advance(self._decoder.decided(everything=True), ended=True)
         self._decoder.reset()
+        self._turns.reset()
         self._drive = None
 
     def _cut(self) -> None:

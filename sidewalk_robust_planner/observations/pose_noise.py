@@ -39,7 +39,7 @@ class PoseNoise:
     @property
     def allowed_drift_m(self) -> float:
         """The drift to make room for. A quiet minute says little about the next one."""
-        return max(self.drift_m, 1.5 if self.precise else 2.5)
+        return max(self.drift_m, 1.5 if self.precise else 2.5 - self._offsets / (self._offsets + 300))
 
     @property
     def cruise_mps(self) -> float:

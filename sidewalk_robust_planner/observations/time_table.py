@@ -8,21 +8,17 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.ids import IdMatcher
-from sidewalk_robust_planner.files.limits import MAX_SECONDS
 from sidewalk_robust_planner.files.names import key_of
 from sidewalk_robust_planner.files.table import Table, TableOptions, read_table
-from sidewalk_robust_planner.files.table_options import TIME_UNITS_S
 from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.network.graph import Network, zone_named
 from sidewalk_robust_planner.observations.coverage import check_coverage, on_network
+from sidewalk_robust_planner.observations.seconds import read_seconds
 from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
 
 _TIME = ("time", "timestamp", "datetime", "entered", "date")
 _SEGMENT = ("segment", "segment_id")
 _INDEX = re.compile(r"(unnamed\d+|index|level0|row|id|no|scenario)?")
-# No robot is 15 times faster than its free flow on most segments, or 300 times slower.
-_PLAUSIBLE_RATIOS = (1 / 15, 300)
-_SAMPLE_ROWS = 64
 
 
 def read_time_table(path: str | Path, network: Network, options: TableOptions) -> Times:
@@ -38,9 +34,8 @@ def _wide(table: Table, network: Network) -> WideTimes:
     if time is None and re.match(r"\d{4}-\d\d-\d\d", table.records[0]):
         time = 0
     places = _segment_columns(table, network, time)
-    seconds = _seconds(table, list(places.values()))
     free_flow_s = network.free_flow_s()[[network.segment_index[name] for name in places]]
-    _check_values(table, seconds, free_flow_s[None, :])
+    seconds = read_seconds(table, list(places.values()), free_flow_s[None, :])
     timed = time is not None and any(table.texts(time))
     return WideTimes(
         tuple(places), seconds, _instants(table, time, network) if timed and time is not None else None
@@ -56,6 +51,8 @@ def _segment_columns(table: Table, network: Network, time: int | None) -> dict[s
             segment = matcher.match(name)
         except ValueError as error:
             raise InputError(f"{table.name}, header, column {place + 1}: {quoted(name)} {error}") from None
+        if segment is None and not name and places and place != time and any(table.texts(place)):
+            raise InputError(f"{table.name}, header, column {place + 1}: is empty: name the column's segment")
         if segment is None:
             if place != time and key_of(name) not in _TIME and not _INDEX.fullmatch(key_of(name)):
                 unknown.append(name)
@@ -72,11 +69,14 @@ def _segment_columns(table: Table, network: Network, time: int | None) -> dict[s
 
 def _long(table: Table, network: Network) -> LongTimes:
     column = table.place(*_SEGMENT)
-    seconds = _seconds(table, [table.place("seconds", "seconds_s", "duration_s")])[:, 0]
+    duration = table.place("seconds", "seconds_s", "duration_s")
     written = table.texts(column)
     if "" in written:
         raise table.error(written.index(""), column, "is empty: it needs a segment id")
     known = table.known_ids(column, network.segment_ids)
+    by_id = dict(zip(network.segment_ids, network.free_flow_s().tolist(), strict=True))
+    free_flow_s = np.array([by_id[name] if name else 0.0 for name in known])
+    seconds = read_seconds(table, [duration], free_flow_s[:, None])[:, 0]
     measured = ~np.isnan(seconds)
     times = LongTimes(
         segment=np.array([name or cell for name, cell in zip(known, written, strict=True)], dtype=object),
@@ -84,17 +84,22 @@ def _long(table: Table, network: Network) -> LongTimes:
         at_s=_instants(table, table.place(*_TIME), network),
         trip=np.array(table.texts(table.place("trip", "trip_id")), dtype=object),
         robot=np.array(_optional(table, "robot", "robot_id"), dtype=object),
-        from_node=np.array(_optional(table, "from", "from_node"), dtype=object),
+        from_node=np.array(_from_nodes(table, network), dtype=object),
     )
-    if measured.any() and not measured.all():
+    if not measured.all():
         first = table.row_numbers[int(measured.argmin())]
         table.warn(
             f"left out {np.count_nonzero(~measured)} rows without seconds, the first being row {first}"
         )
-    times = _without_repeats(on_network(times.take(measured), network, table.name), table)
-    free_flow_s = network.free_flow_s()[[network.segment_index[name] for name in times.segment]]
-    _check_values(table, times.seconds[None, :], free_flow_s[None, :])
-    return times
+    return _without_repeats(on_network(times.take(measured), network, table.name), table)
+
+
+def _from_nodes(table: Table, network: Network) -> list[str]:
+    place = table.find("from", "from_node")
+    if place is None:
+        return [""] * len(table)
+    known = table.known_ids(place, network.node_ids)
+    return [name or cell for name, cell in zip(known, table.texts(place), strict=True)]
 
 
 def _optional(table: Table, *names: str) -> list[str]:
@@ -116,12 +121,6 @@ def _without_repeats(times: LongTimes, table: Table) -> LongTimes:
     return times.take(kept)
 
 
-def _seconds(table: Table, places: list[int]) -> Floats:
-    return table.matrix(
-        places, units="s", scale=TIME_UNITS_S[table.options.unit or "seconds"], highest=MAX_SECONDS
-    )
-
-
 def _instants(table: Table, column: int, network: Network) -> Floats:
     zone = zone_named(table.options.timezone) if table.options.timezone else network.zone
     date = table.find("date")
@@ -129,22 +128,3 @@ def _instants(table: Table, column: int, network: Network) -> Floats:
     if np.isnan(at_s).any():
         raise table.error(int(np.isnan(at_s).argmax()), column, "is empty: give the time, or delete the row")
     return at_s
-
-
-def _check_values(table: Table, seconds: Floats, free_flow_s: Floats) -> None:
-    """Compare the times with free flow, to catch another unit and zeros that stand for gaps."""
-    if np.isnan(seconds).all():
-        raise InputError(f"{table.name}: holds no times")
-    if zeros := np.count_nonzero((seconds == 0) & (free_flow_s > 1)):
-        table.warn(f"{zeros} times are 0 s, which no robot can drive: if they were not measured, empty them")
-    sample = seconds[:: max(1, len(seconds) // _SAMPLE_ROWS)]
-    ratios = (sample / np.maximum(free_flow_s, 1e-3))[(sample > 0) & (free_flow_s > 1e-3)]
-    if table.options.unit or not len(ratios):
-        return
-    ratio = float(np.median(ratios))
-    if not _PLAUSIBLE_RATIOS[0] < ratio < _PLAUSIBLE_RATIOS[1]:
-        unit = "milliseconds" if ratio > 1 else "minutes" if ratio > 1 / 400 else "hours"
-        raise InputError(
-            f"{table.name}: the times look like {unit}, at typically {ratio:.2g} times the free-flow"
-            f" seconds: pass --unit {unit}, or --unit seconds if they are right"
-        )

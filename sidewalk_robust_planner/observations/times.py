@@ -8,9 +8,35 @@ from numpy.typing import NDArray
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.files.dates import LATEST_S
+from sidewalk_robust_planner.files.limits import MAX_SECONDS
+from sidewalk_robust_planner.files.text import quoted
 
 Texts: TypeAlias = NDArray[Any]
 """An array of `str` objects, in which repeated ids share their memory."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SegmentTime:
+    """One whole traversal. `at_s` is when the segment was entered, in seconds since 1970."""
+
+    at_s: float
+    robot: str
+    trip: str
+    segment: str
+    from_node: str
+    seconds: float
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.seconds <= MAX_SECONDS:
+            raise InputError(
+                f"segment {quoted(self.segment)}: seconds must be from 0 to {MAX_SECONDS:,.0f},"
+                f" not {self.seconds}"
+            )
+        if not 0 <= self.at_s < LATEST_S:
+            raise InputError(
+                f"segment {quoted(self.segment)}: must be entered between the years 1970 and 2200"
+            )
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from sidewalk_robust_planner.files.limits import MAX_ROWS
 from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.observations.log_writer import LogWriter
 from sidewalk_robust_planner.observations.matcher import Matcher
-from sidewalk_robust_planner.observations.trip_log import SegmentTime
+from sidewalk_robust_planner.observations.times import SegmentTime
 from sidewalk_robust_planner.ros.conversions import now_s, seconds_of, time_of
 from sidewalk_robust_planner.ros.diagnostics import Diagnostics
 from sidewalk_robust_planner.ros.parameters import Parameters
@@ -136,6 +136,8 @@ class SegmentLogger(Node):
         segment = self._network.segments[self._network.index_of(report.segment)]
         if report.from_node not in ("", segment.from_node, segment.to_node):
             raise InputError(f"{quoted(report.from_node)} is not an end of segment {quoted(segment.id)}")
+        if report.seconds == 0 < segment.length_m:
+            raise InputError(f"segment {quoted(segment.id)}: cannot be driven in 0 s: fill in seconds")
         return SegmentTime(
             at_s=seconds_of(report.entered) or max(0.0, now_s(self) - report.seconds),
             robot=report.robot or self._robot_id,

@@ -25,7 +25,7 @@ def test_an_edge_list_reads_the_same_however_it_was_saved(tmp_path, content):
 
 def test_optional_fields_and_the_zone_are_kept(tmp_path):
     text = "segment,from,to,length_m,kind,osm_way,pedestrians_per_day,free_flow_s,name\n"
-    text += '007,1.0,1.1,0,Crossing,12,3000,0,"Main St, north"\n'
+    text += '007,1.0,1.1,0,Crossing.,12,3000,0,"Main St, north"\n'
     network = read_edge_list(saved(tmp_path, text), TableOptions(timezone="Europe/Oslo"))
     described = {"kind": "crossing", "osm_way": 12, "pedestrians_per_day": 3000, "free_flow_s": 0}
     assert network.segments == (
@@ -55,6 +55,13 @@ def test_a_wrong_edge_list_says_where_and_why(tmp_path, old, new, message):
 def test_ids_that_look_rounded_can_be_taken_as_written(tmp_path):
     path = saved(tmp_path, EDGES.replace("b,2", "1E+11,2"))
     assert read_edge_list(path, TableOptions(ids="as-written")).segment_ids == ("a", "1E+11")
+
+
+def test_lengths_that_all_have_three_digits_after_a_point_are_not_guessed(tmp_path):
+    path = saved(tmp_path, "segment;from;to;length_m\n" + "".join(f"s{i};a;b;{i}.250\n" for i in range(1, 9)))
+    with pytest.raises(InputError, match="--decimal"):
+        read_edge_list(path)
+    assert read_edge_list(path, TableOptions(decimal="comma")).segments[0].length_m == 1250
 
 
 def test_a_misspelt_optional_column_is_pointed_out(tmp_path):

@@ -56,6 +56,7 @@ SAME = {
     "case and spaces": WIDE.replace(HEADER, " Time , W1:1-2,Ä2 ,17,007"),
     "decomposed letters": WIDE.replace("ä", "a\u0308"),
     "ids as numbers": WIDE.replace(HEADER, "time,w1:1-2,ä2,17.0,7"),
+    "id with an exponent": WIDE.replace(",17,", ",1.7E+01,"),
     "title and notes": 'Travel times,,,,\n# "Pilot", March\nExported:,2024-04-01\n\n' + WIDE,
     "empty rows": f"\n{HEADER}\n\n{FIRST}\n,,,,\n  \n{SECOND}\n\n",
     "trailing separators": WIDE.replace("\n", ",,\n"),
@@ -102,6 +103,7 @@ def test_a_repair_comes_with_a_warning(tmp_path, warning):
 
 AMBIGUOUS = [
     ("--dates serial", dated("45352.4166666667", "45365.6458333333"), {"dates": "serial"}),
+    ("year first", dated("24-03-01 10:00", "24-03-14 15:30"), {"dates": "%y-%m-%d %H:%M"}),
     ("with --dates", dated("10h00 le 1 3 24", "15h30 le 14 3 24"), {"dates": "%Hh%M le %d %m %y"}),
     ("--timezone", dated("2024-03-01 09:00 CET", "2024-03-14 14:30 CET"), {"timezone": "Europe/Berlin"}),
     ("--sheet", workbook(Old=CELLS[:2], New=CELLS), {"sheet": "new"}),
@@ -138,6 +140,24 @@ def test_decimals_or_thousands_are_never_guessed(tmp_path):
         load_times(path, NETWORK)
     assert load_times(path, NETWORK, decimal="comma").seconds.tolist() == [[990, 1200]]
     assert load_times(path, NETWORK, decimal="point").seconds.tolist() == [[990, 1.2]]
+
+
+@pytest.mark.parametrize("keywords", [{"decimal": "comma"}, {"encoding": "cp1251"}, {"dates": "%d.%m.%Y"}])
+def test_an_option_meant_for_another_table_leaves_a_saved_one_as_it_is(tmp_path, keywords):
+    save_times(WideTimes(NETWORK.segment_ids, SECONDS, AT_S), tmp_path / "prior.csv", NETWORK)
+    assert_is_the_sample(load_times(tmp_path / "prior.csv", NETWORK, **keywords))
+
+
+@pytest.mark.parametrize("unit", ["minutes", "milliseconds"])
+def test_a_unit_meant_for_another_table_is_not_applied_to_plain_seconds(tmp_path, unit):
+    with pytest.warns(InputWarning, match="read as seconds"):
+        assert_is_the_sample(load_times(saved(tmp_path, WIDE), NETWORK, unit=unit))
+
+
+@pytest.mark.parametrize("written", ['"4,051,234"', "4.051.234", "4\xa0051\xa0234", "4.051234E+06"])
+def test_a_numeric_id_that_was_formatted_but_kept_its_digits_is_matched(tmp_path, written):
+    times = load_times(saved(tmp_path, f"a,{written}\n8,9\n"), network_of("a", "4051234"))
+    assert times.segment_ids == ("a", "4051234")
 
 
 def test_another_code_page_is_read_when_named(tmp_path):
@@ -188,6 +208,7 @@ WRONG = {
     "row 3, column time: is empty": dated("2024-03-01", ""),
     "row 3, column time: .* not in the calendar": dated("2024-03-01", "2024-02-30"),
     "row 3, column time: .* when read day-first": dated("14/03/2024", "03/15/2024"),
+    "header, column 4: is empty": WIDE.replace(",17,", ",,"),
     'columns 4 and 5 are both "17"': WIDE.replace("007", "17"),
     "only 1 of its 4 segments are in the network": WIDE.replace(HEADER, "time,a,b,17,c"),
     "only 0 of its 3 segments": "a,b,c\n17,7,17\n",
@@ -239,9 +260,8 @@ def test_zeros_are_kept_but_pointed_out(tmp_path):
 
 
 def test_a_long_table_is_read_in_any_column_order(tmp_path):
-    text = (
-        "Seconds;From;Segment;Note;Trip;Time\n25,25;2;17;wet;t1;1.3.2024 10:00\n15;;Ä2;;t2;14.3.2024 15:30\n"
-    )
+    text = "Seconds;From;Segment;Note;Trip;Time\n"
+    text += "25,25;2,0;17;wet;t1;1.3.2024 10:00\n15;;Ä2;;t2;14.3.2024 15:30\n"
     times = load_times(saved(tmp_path, text), NETWORK)
     assert {name: values.tolist() for name, values in vars(times).items()} == {
         "segment": ["17", "ä2"],

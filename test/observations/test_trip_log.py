@@ -3,6 +3,7 @@ import random
 import sqlite3
 import time
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from small_tables import NETWORK, python, saved, segment_time
@@ -36,6 +37,20 @@ def test_a_log_loads_as_long_times_oldest_first(path):
     assert times.at_s.tolist() == [10.000001, 20]
     assert times.robot.tolist() == ["x'); DROP TABLE times; --", "r1"]
     assert run_sql(path, "PRAGMA journal_mode") == [("wal",)]
+
+
+def test_a_log_of_version_1_is_read_and_appended_to(tmp_path):
+    path = saved(tmp_path, Path(__file__).with_name("trips_version_1.sqlite").read_bytes(), "old.sqlite")
+    with TripLog(path, write=True) as log:
+        log.append([segment_time(1_800_000_000.0)])
+    assert {name: values.tolist() for name, values in vars(load_times(path, NETWORK)).items()} == {
+        "segment": ["17", "ä2", "17"],
+        "seconds": [25.25, 15.5, 25.5],
+        "at_s": [1709280000, 1709280025.25, 1_800_000_000],
+        "trip": ["morning", "morning", "t1"],
+        "robot": ["r7", "r7", "r1"],
+        "from_node": ["3", "2", "2"],
+    }
 
 
 def test_a_time_is_unique_by_robot_trip_segment_and_entry(path):

@@ -138,7 +138,13 @@ def test_standing_at_the_goal_of_the_route_gives_no_time(logger):
 def test_a_report_is_stored_once_and_a_bad_one_is_refused(logger):
     report(logger, 3000, robot="r9", trip="t", from_node="N2")
     report(logger, 3000, robot="r9", trip="t", from_node="N2")
-    for fault in ({"seconds": math.nan}, {"seconds": -1.0}, {"segment": "nowhere"}, {"from_node": "S0"}):
+    for fault in (
+        {"seconds": math.nan},
+        {"seconds": -1.0},
+        {"seconds": 0.0},
+        {"segment": "nowhere"},
+        {"from_node": "S0"},
+    ):
         report(logger, 3001, **fault)
     report(logger, 3002)
     logger.ros.wait_for(lambda: len(logger.stored) >= 2)

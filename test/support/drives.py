@@ -27,6 +27,11 @@ def street(marks_m=(0, 40, 80, 120, 160), crossings=None):
     return Network(segments, positions=positions, datum=LatLon(60.17, 24.94))
 
 
+def mixed_street():
+    """254 m of `street`, with segments of 3 to 60 m and five crossings."""
+    return street(np.cumsum([0, 30, 5, 40, 8, 20, 3, 60, 12, 25, 6, 45]), crossings=[0, 2, 4, 7, 10])
+
+
 def poses_through(waypoints, rate_hz=10):
     """Rows of time, x and y, moving evenly between `(seconds after START_S, x, y)` waypoints."""
     waypoints = np.array(waypoints, dtype=float)

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 from sidewalk_robust_planner.network.graph import Network, Segment
-from sidewalk_robust_planner.observations.trip_log import SegmentTime
+from sidewalk_robust_planner.observations.times import SegmentTime
 
 LENGTHS_M = {"w1:1-2": 1300, "ä2": 20, "17": 33, "007": 1500}
 NETWORK = Network(
