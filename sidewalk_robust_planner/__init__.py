@@ -10,7 +10,11 @@ if TYPE_CHECKING:
     from sidewalk_robust_planner import crowd
     from sidewalk_robust_planner.errors import Error, InputError, InputWarning, NoRoute
     from sidewalk_robust_planner.network.frame import LatLon
+    from sidewalk_robust_planner.network.geojson import save_network
+    from sidewalk_robust_planner.network.importing.graphs import from_networkx
+    from sidewalk_robust_planner.network.interchange import to_networkx
     from sidewalk_robust_planner.network.load import load_network
+    from sidewalk_robust_planner.network.robot import Robot
     from sidewalk_robust_planner.observations.load import load_times
     from sidewalk_robust_planner.routing.planner import Planner
     from sidewalk_robust_planner.routing.route import Route
@@ -29,7 +33,11 @@ if TYPE_CHECKING:
 _HOMES = {
     "errors": ("Error", "InputError", "InputWarning", "NoRoute"),
     "network.frame": ("LatLon",),
+    "network.geojson": ("save_network",),
+    "network.importing.graphs": ("from_networkx",),
+    "network.interchange": ("to_networkx",),
     "network.load": ("load_network",),
+    "network.robot": ("Robot",),
     "observations.load": ("load_times",),
     "routing.planner": ("Planner",),
     "routing.route": ("Route",),
@@ -48,14 +56,18 @@ __all__ = [
     "MeanTime",
     "NoRoute",
     "Planner",
+    "Robot",
     "Route",
     "Svc",
     "Wasserstein",
     "crowd",
     "fit",
+    "from_networkx",
     "load_model",
     "load_network",
     "load_times",
+    "save_network",
+    "to_networkx",
 ]
 
 
