@@ -76,10 +76,9 @@ class RecentRoutes:
         return route if abs(now_s - at_s) <= self.KEPT_S else None
 
     def put(self, key: Hashable, route: Route, now_s: float) -> None:
-        self._routes.pop(key, None)
-        self._routes[key] = route, now_s
-        if len(self._routes) > self.MOST:
-            del self._routes[next(iter(self._routes))]
+        # A route holds its model, so an expired one would keep a replaced model in memory.
+        kept = [item for item in self._routes.items() if item[0] != key and self.get(item[0], now_s)]
+        self._routes = dict([*kept, (key, (route, now_s))][-self.MOST :])
 
 
 def _heading(route: Route) -> float:
