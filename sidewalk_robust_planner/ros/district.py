@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from visualization_msgs.msg import Marker
-
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.nav2 import Nav2Graph
-from sidewalk_robust_planner.ros.network_markers import risk_markers
+from sidewalk_robust_planner.ros.network_markers import Lines, risk_markers
 from sidewalk_robust_planner.routing.router import Router
 from sidewalk_robust_planner.uncertainty.archive import load_model
 from sidewalk_robust_planner.uncertainty.method import Method
@@ -21,7 +19,7 @@ class District:
     router: Router
     model_path: str
     """Empty on free flow."""
-    markers: list[Marker]
+    markers: list[Lines]
     nav2: Nav2Graph | None = None
     why_no_nav2: str = ""
 

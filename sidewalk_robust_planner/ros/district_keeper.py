@@ -37,6 +37,7 @@ class DistrictKeeper:
         self.wants_nav2_ids = False
         self._tried: Stamp = ()
         self._loads = 0
+        self._missed: list[tuple[int, float, float]] | None = None
         self._workers = Workers(node, threads=1)
         # One load at a time: every callback that starts one belongs to this group.
         self.group = MutuallyExclusiveCallbackGroup()
@@ -58,6 +59,14 @@ class DistrictKeeper:
 
     def close(self) -> None:
         self._workers.close()
+
+    def observe(self, name: str, seconds: float, at_s: float) -> None:
+        """Give a live time to the model in use, and keep it for one that is loading."""
+        if self.district:
+            time = self.district.network.index_of(name), seconds, at_s
+            self.district.router.conditions.observe(*time)
+            if self._missed is not None:
+                self._missed.append(time)
 
     async def change_network(self, path: str) -> None:
         """Serve another network, on free flow if the model is not for it. A failure changes nothing."""
@@ -88,14 +97,18 @@ class DistrictKeeper:
         if before is None or stamp == self._tried:
             return
         self._tried = stamp
+        self._missed = missed = []
         try:
             district = await self._workers.run(self._reload, before)
         except Exception as error:
             reason = str(error) if isinstance(error, InputError) else repr(error)
             self._diagnostics.report("model", "error", f"kept the old model: {reason}", loads=self._loads)
             return
+        finally:
+            self._missed = None
         if self.district is before:
-            district.router.conditions.carry_over(before.router.conditions)
+            for time in missed:
+                district.router.conditions.observe(*time)
             self._take(district)
 
     def _reload(self, before: District) -> District:
@@ -103,6 +116,7 @@ class DistrictKeeper:
         method = self._parameters["method"]
         if (problem := district.lacks(method)) and not before.lacks(method):
             raise InputError(f"{district.model_path}: {problem}")
+        district.router.conditions.carry_over(before.router.conditions)
         return replace(district, nav2=before.nav2, why_no_nav2=before.why_no_nav2)
 
     def _load(self, network: Network, model_path: str) -> District:

@@ -132,14 +132,12 @@ class Planning:
         self.show_closures()
 
     def _observe(self, time: msg.SegmentTime) -> None:
-        if (district := self.keeper.district) is None:
+        if self.keeper.district is None:
             return
         try:
-            segment = district.network.index_of(time.segment)
             if not 0 <= time.seconds < math.inf:
                 raise InputError(f"{time.seconds} on {time.segment!r} is not a number of seconds")
-            at_s = seconds_of(time.entered) or now_s(self.node)
-            district.router.conditions.observe(segment, time.seconds, at_s)
+            self.keeper.observe(time.segment, time.seconds, seconds_of(time.entered) or now_s(self.node))
         except InputError as error:
             self.diagnostics.report("live times", "warn", f"ignored a time: {error}", taken=self._live_times)
         else:
