@@ -5,6 +5,7 @@ import resource
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -29,7 +30,7 @@ def tile(copies: int, path: Path) -> None:
                         changes = {"nodes": [node.ref + shift for node in found.nodes]}
                     elif isinstance(found, osmium.osm.Relation):
                         changes = {"members": [(m.type, m.ref + shift, m.role) for m in found.members]}
-                    writer.add(found.replace(id=found.id + shift, **changes))  # type: ignore[union-attr,arg-type]
+                    writer.add(found.replace(id=found.id + shift, **changes))  # type: ignore[union-attr]
 
 
 def grid(path: Path) -> None:
@@ -48,6 +49,13 @@ def grid(path: Path) -> None:
     )
     segments = (Segment(id=f"{a}-{b}", from_node=a, to_node=b, length_m=40.0) for a, b in pairs)
     save_network(Network(segments, positions=places, datum=LatLon(60.17, 24.94)), path)
+
+
+def bare_lines(network: Path, path: Path) -> None:
+    """A network's lines with no properties, so that every junction must be found from the drawing."""
+    lines = [f for f in json.loads(network.read_text())["features"] if f["geometry"]["type"] == "LineString"]
+    features = [{**line, "properties": {}} for line in lines]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
 
 
 def run_import(path: Path) -> None:
@@ -77,6 +85,7 @@ def measure(job: Callable[[Path], None], path: Path, repeats: int) -> tuple[floa
 
     import sidewalk_robust_planner.network.importing.maps  # noqa: F401
 
+    warnings.simplefilter("ignore")
     before, times_s = peak_mb(), []
     for _ in range(repeats):
         start = time.process_time()
@@ -107,7 +116,13 @@ def main() -> None:
         if HELSINKI.exists():
             pool.submit(tile, 1, one).result()
             pool.submit(tile, 10, ten).result()
-            for name, job, suffix in (("Import", run_import, ".pbf"), ("Load", run_load, ".geojson")):
+            for name, job, suffix in (
+                ("Import OpenStreetMap", run_import, ".pbf"),
+                ("Load", run_load, ".geojson"),
+                ("Import bare lines", run_import, ".json"),
+            ):
+                for map_ in (one, ten) if suffix == ".json" else ():
+                    pool.submit(bare_lines, map_.with_suffix(".geojson"), map_.with_suffix(suffix)).result()
                 small = pool.submit(measure, job, one.with_suffix(suffix), 3).result()
                 big = pool.submit(measure, job, ten.with_suffix(suffix), 2).result()
                 row(f"{name}, ten times Helsinki", "Helsinki once", big, small, "linear: ratios about 10")

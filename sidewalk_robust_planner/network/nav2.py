@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.legs import Leg, Spot, distances_along
@@ -69,12 +70,10 @@ class Nav2Graph:
 
     def _add(self, network: Network, segment: int, node_ids: Iterator[int], edge_ids: Iterator[int]) -> None:
         line = network.line(segment)
-        along = distances_along(line)
-        bends = np.flatnonzero((np.diff(along[:-1]) > 1e-6) & (along[1:-1] < along[-1] - 1e-6)) + 1
         tail, head = int(network.tails[segment]), int(network.heads[segment])
         stops: list[tuple[int, int, int | None, float]] = [
             (self.node_ids[tail], 0, tail, 0.0),
-            *((next(node_ids), bend, None, float(along[bend] / along[-1])) for bend in bends),
+            *((next(node_ids), row, None, fraction) for row, fraction in _bends(line)),
             (self.node_ids[head], -1, head, 1.0),
         ]
         for number, row, node, fraction in stops:
@@ -86,6 +85,15 @@ class Nav2Graph:
                 for start, end in pairwise(stops if forward else stops[::-1])
             ]
             self.edges.update((edge.id, edge) for edge in edges)
+
+
+def _bends(line: Floats) -> list[tuple[int, float]]:
+    """The row of each distinct inner point, and the fraction of the line at which it lies."""
+    if len(line) == 2:
+        return []
+    along = distances_along(line)
+    rows = np.flatnonzero((np.diff(along[:-1]) > 1e-6) & (along[1:-1] < along[-1] - 1e-6)) + 1
+    return [(row, float(along[row] / along[-1])) for row in rows.tolist()]
 
 
 def _number(name: str) -> int | None:

@@ -58,7 +58,7 @@ _FIELDS: dict[str, tuple[str, Callable[[Any], Any], str]] = {
     "to": ("to_node", *_TEXT),
     "length_m": ("length_m", *_METRES),
     "width_m": ("width_m", *_METRES),
-    "kind": ("kind", *_TEXT),
+    "kind": ("kind", lambda value: as_text(value).lower(), "text"),
     "oneway": ("oneway", lambda value: _FLAGS[as_text(value).lower()], "true or false"),
     "osm_way": ("osm_way", lambda value: int(as_text(value)), "a whole number"),
     "pedestrians_per_day": ("pedestrians_per_day", *_NUMBER),

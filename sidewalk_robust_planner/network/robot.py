@@ -42,12 +42,14 @@ class Robot:
             raise InputError(f"speed_mps must be from 0.05 to 10, not {self.speed_mps}")
         if not 0.1 <= self.width_m <= 3:
             raise InputError(f"width_m must be from 0.1 to 3, not {self.width_m}")
+        object.__setattr__(self, "behaviour", str(self.behaviour).strip().lower())
         if self.behaviour not in BEHAVIOURS:
             raise InputError(f'behaviour must be one of {", ".join(BEHAVIOURS)}, not "{self.behaviour}"')
         if not 0 <= self.max_kerb_m <= 0.5:
             raise InputError(f"max_kerb_m must be from 0 to 0.5 (metres), not {self.max_kerb_m}")
         if not 1 <= self.max_slope_percent <= 100:
             raise InputError(f"max_slope_percent must be from 1 to 100, not {self.max_slope_percent}")
+        object.__setattr__(self, "worst_smoothness", str(self.worst_smoothness).strip().lower())
         if self.worst_smoothness not in SMOOTHNESS[:-1]:
             raise InputError(
                 f'worst_smoothness must be one of {", ".join(SMOOTHNESS[:-1])}, not "{self.worst_smoothness}"'

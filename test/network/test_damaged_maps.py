@@ -232,6 +232,7 @@ def test_files_past_a_limit_are_refused_within_400_mb(tmp_path):
             "1,000,000 segments",
         ),
         "lists.geojson": (b'{"features":[' + b"[]," * 16_000_000, "16,000,000 positions"),
+        "edges.graphml": (b"<graphml>" + b"<edge />" * 2_000_001, "2,000,000 edges"),
         "deep.geojson": (b'{"features":' + b"[" * 100_000, "64 levels of nesting"),
         "entities.osm": (
             f'<!DOCTYPE osm [<!ENTITY e0 "ha">{laughs}]><osm version="0.6" a="&e9;"/>'.encode(),

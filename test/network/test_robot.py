@@ -5,7 +5,7 @@ from sidewalk_robust_planner.network.robot import Robot, load_robot
 
 
 def test_a_profile_sets_the_limits_it_names(tmp_path):
-    (tmp_path / "robot.yaml").write_text("max_kerb_m: 0.15\nsurfaces: [Asphalt, gravel]\n")
+    (tmp_path / "robot.yaml").write_text("max_kerb_m: 0.15\nsurfaces: [Asphalt, gravel]\nbehaviour: Normal\n")
     assert load_robot(tmp_path / "robot.yaml") == Robot(max_kerb_m=0.15, surfaces=("asphalt", "gravel"))
 
 

@@ -1,6 +1,5 @@
 """From a survey to the network that one robot can drive."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,24 +8,22 @@ import numpy as np
 import shapely
 
 from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
-from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.network.frame import LatLon, MapFrame, central_datum, to_map_frame
 from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.network.importing import areas, rules
+from sidewalk_robust_planner.network.importing.assumptions import assumptions
 from sidewalk_robust_planner.network.importing.attractions import attractions_near
 from sidewalk_robust_planner.network.importing.barriers import stop_at_barriers
 from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, nothing_left
 from sidewalk_robust_planner.network.importing.pieces import Piece, cut, junctions
 from sidewalk_robust_planner.network.importing.region import Box
 from sidewalk_robust_planner.network.importing.signals import mark_signals, without_poles
-from sidewalk_robust_planner.network.importing.survey import Survey, Way, runs
+from sidewalk_robust_planner.network.importing.survey import Survey, runs
 from sidewalk_robust_planner.network.importing.tags import (
     direction,
     is_road,
     is_walkway,
     sidewalks_as_tags,
-    tagged_width_m,
-    unreadable,
     width_m,
 )
 from sidewalk_robust_planner.network.robot import Robot
@@ -75,7 +72,7 @@ def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str, box
         raise nothing_left(survey.name, dropped)
     segments = _with_attractions([_segment(piece) for piece in pieces], pieces, survey, frame)
     network = Network(segments, positions=xy, datum=datum, timezone=timezone)
-    return Imported(network, dropped, _notes(survey, usable, box))
+    return Imported(network, dropped, assumptions(survey, usable, pieces, box))
 
 
 def _order(way: Any) -> tuple[int, str]:
@@ -120,24 +117,3 @@ def _with_attractions(
     middles = np.array([np.add(piece.points[0], piece.points[-1]) / 2 for piece in pieces])
     found = attractions_near(middles, places[visible], worths[visible]).round(1).tolist()
     return [replace(s, attractions=worth) if worth else s for s, worth in zip(segments, found, strict=True)]
-
-
-def _notes(survey: Survey, usable: Sequence[Way], box: Box | None) -> list[str]:
-    def asked_for(way: Way) -> bool:
-        return box is None or any(box.holds(*survey.points[n]) for n in way.nodes if n in survey.points)
-
-    notes = []
-    usable = list(filter(asked_for, usable))
-    measured = sum(tagged_width_m(way.tags) is not None for way in usable)
-    if measured < len(usable):
-        notes.append(
-            f"Widths: {measured:,} of {len(usable):,} ways have one; the rest got their kind's default"
-        )
-    if ignored := Counter(tag for way in usable for tag in unreadable(way.tags)):
-        examples = ", ".join(quoted(tag) for tag, _ in ignored.most_common(3))
-        notes.append(f"Unreadable tags, which were ignored: {ignored.total():,}, such as {examples}")
-    outlines = [Way("", ring, area.tags) for area in survey.areas for ring in (*area.outer, *area.inner)]
-    walkways = (way for way in (*survey.ways, *outlines) if is_walkway(way.tags) and asked_for(way))
-    if clipped := sum(any(node not in survey.points for node in way.nodes) for way in walkways):
-        notes.append(f"Walkways clipped by the edge of the extract, and kept as far as it goes: {clipped:,}")
-    return notes

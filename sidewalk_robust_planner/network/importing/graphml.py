@@ -12,7 +12,7 @@ import networkx
 import shapely
 
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES
+from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES, MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.files.text import read_bytes
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.importing.graphs import convert
@@ -33,6 +33,7 @@ _DAMAGE = (
 def import_graphml(path: Path, robot: Robot, datum: LatLon | None, timezone: str | None) -> Imported:
     """The network of a graph whose nodes have `x` and `y`."""
     data = read_bytes(path, limit=MAX_JSON_BYTES)
+    check_limit(path, data.count(b"<edge "), 2 * MAX_SEGMENTS, "edges")
     if b"<!ENTITY" in data.replace(b"\0", b""):
         raise InputError(
             f"{path}: declares XML entities, which can unpack without limit and GraphML never needs"

@@ -1,12 +1,7 @@
 """Surveying an OpenStreetMap extract, XML or PBF, in any order of its objects."""
 
-import bz2
-import gzip
-import shutil
-import tempfile
-import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +9,12 @@ import osmium
 import shapely
 
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, MAX_UNPACKED_BYTES, MIB, check_limit
+from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.network.importing import attractions
 from sidewalk_robust_planner.network.importing.region import Box
 from sidewalk_robust_planner.network.importing.survey import Area, Survey, Tags, Way
 from sidewalk_robust_planner.network.importing.tags import is_walkway
+from sidewalk_robust_planner.network.importing.unpacking import unpacked
 from sidewalk_robust_planner.network.joining import Position
 
 _MARGIN_M = 300.0
@@ -36,39 +32,22 @@ def survey_osm(path: str | Path, *, pbf: bool, box: Box | None = None) -> Survey
     """The highways of an extract, or of the part of it in and around `box`."""
     reader = _Reader(Survey(str(path)), box and box.widened(_MARGIN_M))
     try:
-        with _unpacked(Path(path)) as plain:
+        with unpacked(Path(path)) as plain:
             reader.read(osmium.io.File(str(plain), "pbf" if pbf else "osm"))
     except (RuntimeError, ValueError, IndexError, OverflowError, osmium.InvalidLocationError) as error:
         cause = " ".join(str(error).split())[:120]
-        raise InputError(f"{path}: is not a whole OpenStreetMap file ({cause}): download it again") from None
+        advice = "correct that line, or save it as UTF-8" if "invalid token" in cause else "download it again"
+        raise InputError(f"{path}: is not a whole OpenStreetMap file ({cause}): {advice}") from None
+    if reader.located == {False}:
+        raise InputError(f"{path}: has ways but not their nodes: end an Overpass query with (._;>;);out;")
     return reader.survey
-
-
-@contextmanager
-def _unpacked(path: Path) -> Iterator[Path]:
-    """osmium would unpack by itself, but without a limit, and once for each pass."""
-    try:
-        check_limit(path, path.stat().st_size, MAX_UNPACKED_BYTES, "bytes")
-        with path.open("rb") as file:
-            opener: Any = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}.get(file.read(2))
-        if opener is None:
-            # osmium takes some relative names for addresses or for standard input.
-            yield path.absolute()
-            return
-        with opener(path, "rb") as packed, tempfile.NamedTemporaryFile() as plain:
-            while packed.read(MIB):
-                check_limit(path, packed.tell(), MAX_UNPACKED_BYTES, "bytes when unpacked")
-            packed.seek(0)
-            shutil.copyfileobj(packed, plain)
-            plain.flush()
-            yield Path(plain.name)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
 
 class _Reader:
     def __init__(self, survey: Survey, box: Box | None) -> None:
         self.survey = survey
+        self.located: set[bool] = set()
+        """Whether there were ways with a node in the file, and ways without."""
         self._box = box
         self._unsaved: dict[int, Position] | None = None
         self._members: dict[int, list[str]] = {}
@@ -76,6 +55,10 @@ class _Reader:
 
     def read(self, file: Any) -> None:
         self._file = file
+        if self._box is None:
+            # A whole country is refused here, before its nodes take the memory.
+            highways = self._each(osmium.osm.WAY, osmium.filter.KeyFilter("highway"))
+            self._check_highways(sum(1 for _ in islice(highways, MAX_SEGMENTS + 1)))
         squares = self._squares()
         locator = osmium.NodeLocationsForWays(osmium.index.create_map("sparse_mem_array"))
         locator.ignore_errors()
@@ -118,6 +101,7 @@ class _Reader:
             return
         places = [(str(node.ref), self._place(node)) for node in way.nodes]
         located = [place for _, place in places if place]
+        self.located.add(bool(located))
         if not self._wanted(located):
             return
         tags, nodes = _tags(way), [node for node, _ in places]
@@ -134,7 +118,10 @@ class _Reader:
             self.survey.areas.append(Area(f"w{way.id}", [nodes], [], tags, way.id))
         else:
             self.survey.ways.append(Way(f"w{way.id}", nodes, tags, way.id))
-        check_limit(self.survey.name, len(self.survey.ways), MAX_SEGMENTS, "highways (see --bbox)")
+        self._check_highways(len(self.survey.ways))
+
+    def _check_highways(self, count: int) -> None:
+        check_limit(self.survey.name, count, MAX_SEGMENTS, "highways (see --bbox)")
 
     def _take_obstacle(self, tags: Tags, nodes: list[str], places: list[Position]) -> None:
         if tags.get("barrier") == "kerb" and (

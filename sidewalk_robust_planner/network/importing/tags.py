@@ -30,6 +30,7 @@ _ROADS = {
     *("living_street", "service", "track", "road", "busway", "bus_guideway", "raceway"),
 }
 _WIDTH_KEYS = ("width", "maxwidth", "maxwidth:physical", "min_width", "opening")
+_KERB_KEYS = ("kerb", "kerb:both", "kerb:left", "kerb:right", "curb")
 _SLOPED_CURBS = dict.fromkeys(("yes", "both", "low"), "lowered") | {"no": "raised"}
 
 
@@ -84,13 +85,20 @@ def narrowest_m(tags: Tags) -> float | None:
     return min((width for width in widths if width is not None and width <= 40), default=None)
 
 
+def names_a_kerb(tags: Tags) -> bool:
+    """Whether the tags say anything of a kerb, if only that there is none."""
+    return tags.get("barrier") == "kerb" or not tags.keys().isdisjoint(
+        (*_KERB_KEYS, "kerb:height", "sloped_curb")
+    )
+
+
 def kerb_m(tags: Tags) -> float:
     """The height of the highest kerb that the tags name. One of an unknown sort is a full kerb."""
     is_kerb = tags.get("barrier") == "kerb"
     measured = metres(tags.get("kerb:height", tags.get("height", "") if is_kerb else ""), largest=True)
     if measured is not None:
         return measured
-    named = [tags[key] for key in ("kerb", "kerb:both", "kerb:left", "kerb:right", "curb") if key in tags]
+    named = [tags[key] for key in _KERB_KEYS if key in tags]
     if not named and (sloped := tags.get("sloped_curb")):
         if (measured := metres(sloped, largest=True)) is not None:
             return measured

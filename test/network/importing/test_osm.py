@@ -6,7 +6,9 @@ import osmium
 import pytest
 from maps import CROSSING, FOOTWAY, ORIGIN, SIDEWALK, by_id, distance_m, from_osm, write_osm
 
+from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.importing.maps import import_map
+from sidewalk_robust_planner.network.importing.region import Box
 from sidewalk_robust_planner.network.robot import Robot
 
 RAISED = {"barrier": "kerb", "kerb": "raised"}
@@ -51,11 +53,12 @@ def test_every_container_and_order_gives_the_same_network(tmp_path):
     (tmp_path / "a.osm.gz").write_bytes(gzip.compress(plain.read_bytes()))
     (tmp_path / "a.osm.bz2").write_bytes(bz2.compress(plain.read_bytes()))
     (tmp_path / "interpreter").write_bytes(plain.read_bytes())
+    (tmp_path / "wide.osm").write_text(plain.read_text(), encoding="utf-16")
     with osmium.SimpleWriter(str(tmp_path / "a.osm.pbf")) as writer:
         for found in osmium.FileProcessor(str(plain)):
             writer.add(found)
     write_osm(tmp_path, dict(reversed(NODES.items())), WAYS, ways_first=True)
-    for name in ("a.osm.gz", "a.osm.bz2", "interpreter", "a.osm.pbf", "map.osm"):
+    for name in ("a.osm.gz", "a.osm.bz2", "interpreter", "wide.osm", "a.osm.pbf", "map.osm"):
         assert import_map(tmp_path / name).network.segments == expected, name
 
 
@@ -102,6 +105,14 @@ def test_no_half_of_a_barred_crossing_is_left_to_end_in_the_road(tmp_path):
     nodes = {1: (0, -30), 2: (0, 0, RAISED), 3: (5, 0), 4: (10, 0), 5: (10, -30)}
     ways = {1: ([1, 2], SIDEWALK), 2: ([2, 3], CROSSING), 3: ([3, 4], CROSSING), 4: ([4, 5], SIDEWALK)}
     assert from_osm(tmp_path, nodes, ways).network.segment_ids == ("w1:1-2", "w4:4-5")
+
+
+def test_the_report_counts_the_crossings_whose_kerbs_are_unknown(tmp_path):
+    nodes = {**NODES, 3: (0, 0, {"kerb": "flush"})}
+    notes = from_osm(
+        tmp_path, nodes, {1: ([3, 5], CROSSING), 2: ([9, 4], CROSSING), 3: ([5, 9], SIDEWALK)}
+    ).notes
+    assert notes[0].startswith("Kerbs: 1 of 2 crossing segments have none mapped")
 
 
 def test_a_way_stays_usable_up_to_a_locked_gate_from_both_sides(tmp_path):
@@ -154,3 +165,11 @@ def test_attractions_fade_with_distance_from_a_segments_middle(tmp_path):
 def test_the_default_datum_survives_a_slightly_larger_extract(tmp_path):
     larger = write_osm(tmp_path, {**NODES, 1: (250, 250)}, {**WAYS, 1: ([7, 1], FOOTWAY)})
     assert import_map(larger).network.datum == ORIGIN
+
+
+def test_too_many_highways_are_refused_unless_a_box_leaves_few(tmp_path, monkeypatch):
+    monkeypatch.setattr("sidewalk_robust_planner.network.importing.osm.MAX_SEGMENTS", 2)
+    nodes, ways = {**NODES, 1: (5000, 0), 2: (5050, 0)}, {**WAYS, 1: ([1, 2], FOOTWAY)}
+    with pytest.raises(InputError, match=r"limit of 2 highways \(see --bbox"):
+        from_osm(tmp_path, nodes, ways)
+    assert from_osm(tmp_path, nodes, ways, box=Box(24.93, 60.16, 24.95, 60.18)).network.segments
