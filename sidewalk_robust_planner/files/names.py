@@ -5,6 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+_ZERO_DECIMALS = re.compile(r"^(\d+)[.,]0+$")
+_MARKS = re.compile(r"((?<=\d)[\W_]+(?=\d))|[\W_]+")
+
 
 def folded(text: str) -> str:
     """The text without what people and programs change unasked: case, outer spaces and Unicode form."""
@@ -12,8 +15,9 @@ def folded(text: str) -> str:
 
 
 def key_of(name: str) -> str:
-    """`Length (m)`, `length-m` and `lengthM` are all `lengthm`."""
-    return re.sub(r"[\W_]+", "", folded(name))
+    """`Length (m)`, `length-m` and `lengthM` are all `lengthm`. `1.0` is `1`, and `1-0` is not `10`."""
+    text = _ZERO_DECIMALS.sub(r"\1", folded(name))
+    return _MARKS.sub(lambda marks: "." if marks[1] else "", text)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

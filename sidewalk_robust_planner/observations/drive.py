@@ -155,7 +155,13 @@ class Drive:
         allowed_m = (
             11 * noise.cruise_mps + 1.2 * noise.jitter_m * math.sqrt(noise.interval_s) + 2.5 * noise.drift_m
         )
-        if not noise.precise and progress.most_within_m(10, entered_s, left_s) > allowed_m:
+        if not noise.precise and progress.gains_m(10, entered_s, left_s).max() > allowed_m:
+            return False
+        # Drift needs much longer than a robot to go back this far.
+        if (
+            progress.gains_m(15, entered_s + 7.5, max(entered_s + 7.5, left_s - 7.5)).min()
+            < -1 - 4 * noise.allowed_drift_m
+        ):
             return False
         sure = [sure for at_s, _, sure in self._matches if entered_s - 1 <= at_s <= left_s + 1]
         return 2 * sum(sure) >= len(sure)

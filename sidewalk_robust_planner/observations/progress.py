@@ -39,13 +39,13 @@ class Progress:
             np.median(np.diff(np.interp(marks_m, self.furthest_m, self.at_s))) / (marks_m[1] - marks_m[0])
         )
 
-    def most_within_m(self, span_s: float, start_s: float, end_s: float) -> float:
-        """The furthest that the robot got in any `span_s` centred between two times."""
+    def gains_m(self, span_s: float, start_s: float, end_s: float) -> Floats:
+        """How far the robot got in each `span_s` centred between two times."""
         centres_s = np.arange(start_s, end_s + 0.5, 0.5)
         before, after = (
             np.interp(centres_s + side * span_s / 2, self.at_s, self.along_m) for side in (-1, 1)
         )
-        return float((after - before).max())
+        return after - before
 
     def _between(self, after: int, along_m: float) -> float:
         pair = slice(max(after - 1, 0), after + 1)
