@@ -20,6 +20,20 @@ def scope(evaluation: Evaluation) -> str:
     )
 
 
+def too_thin(evaluation: Evaluation) -> str | None:
+    """Why the data cannot rank the methods, if it cannot."""
+    if evaluation.median_rows < ROWS_FOR_A_TAIL:
+        return f"The median pair could be scored on only {evaluation.median_rows:.0f} rows"
+    # A fleet that keeps to its routes has many rows, but only where every method would have gone anyway.
+    decided = sum(rows >= ROWS_FOR_A_TAIL for rows in evaluation.disputed.values())
+    if 10 * decided < len(evaluation.disputed):
+        return (
+            f"The methods choose different routes for {len(evaluation.disputed):,} pairs, and for "
+            f"{decided or 'none'} of them were those routes measured together {ROWS_FOR_A_TAIL} times"
+        )
+    return None
+
+
 def caveats(evaluation: Evaluation) -> list[str]:
     """What could not be scored, and why. Empty for a complete table of a fair size."""
     measured = np.isfinite(evaluation.folds.rows.seconds)

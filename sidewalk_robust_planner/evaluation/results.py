@@ -48,12 +48,16 @@ class Evaluation:
         self._on_time = np.zeros((len(plans), len(PROBABILITIES)))
         self.rows_scored: Ints = np.zeros(len(pairs.kept), dtype=int)
         """For each pair, the rows that were complete for all the routes compared."""
+        self.disputed: dict[int, int] = {}
+        """For each pair on which the methods disagree, the rows scored in the folds where they do."""
         for index, pair in enumerate(pairs.kept):
             for fold, times_s in enumerate(self._held_out_s(index)):
                 scored = delays(times_s, pair.free_flow_s)
                 for criterion, scores in self._scores.items():
                     scores[:, fold, index] = getattr(scored, criterion)
                 self.rows_scored[index] += scored.rows
+                if len({planned[fold][index].segments for planned in plans.values()}) > 1:
+                    self.disputed[index] = self.disputed.get(index, 0) + scored.rows
                 promised_s = np.array([plans[method][fold][index].quantiles_s for method in plans])
                 self._on_time += (times_s[:, :, None] <= promised_s[:, None, :] + _ROUNDING_S).sum(axis=1)
         self.scored: Ints = np.flatnonzero(self.rows_scored)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from sidewalk_robust_planner.evaluation.caveats import ROWS_FOR_A_TAIL
+from sidewalk_robust_planner.evaluation.caveats import too_thin
 from sidewalk_robust_planner.evaluation.grids import BASELINES, FREE_FLOW, MEAN_TIME
 from sidewalk_robust_planner.evaluation.intervals import Estimate
 from sidewalk_robust_planner.evaluation.results import Evaluation
@@ -29,17 +29,17 @@ def recommend(evaluation: Evaluation) -> Verdict:
     """The least worst-5% delay among methods whose gain over mean-time routing has an interval above 0."""
     gains = {m: evaluation.gain(m, "worst_5", over=MEAN_TIME) for m in evaluation.methods if m != MEAN_TIME}
     ranked = sorted(gains, key=lambda method: -gains[method].value)
-    thin = evaluation.median_rows < ROWS_FOR_A_TAIL
+    thin = too_thin(evaluation)
     winner = None if thin else next((method for method in ranked if gains[method].low > 0), None)
     robust = next((method for method in (winner, *ranked) if method not in (None, *BASELINES)), None)
 
     reasons = [_late_trips(evaluation, robust)]
     if thin:
         headline = "Too little data to tell: nothing beats mean-time routing yet."
-        reasons.append(
-            f"The median pair could be scored on only {evaluation.median_rows:.0f} rows, so these figures "
-            "could be chance: log more trips on other routes, or evaluate a simulated table."
-        )
+        reasons = [
+            f"{thin}, which is too little to rank the methods.",
+            "Log more trips on other routes, or evaluate a simulated table.",
+        ]
     elif winner is None:
         headline = "Nothing beats mean-time routing here."
         if robust is not None and gains[robust].value > 0:
@@ -65,19 +65,19 @@ def duration(seconds: float) -> str:
 
 
 def _late_trips(evaluation: Evaluation, robust: Method | None) -> str:
-    def takes(method: Method) -> str:
-        return duration(evaluation.typical_s * (1 + evaluation.delay(method, "worst_5").value))
+    def loses(method: Method) -> str:
+        return duration(evaluation.typical_s * evaluation.delay(method, "worst_5").value)
 
-    shortest = f"{takes(FREE_FLOW)} on the shortest route"
-    quickest = f"{takes(MEAN_TIME)} on the route that is quickest on average (mean-time routing)"
+    shortest = f"{loses(FREE_FLOW)} on the shortest route"
+    quickest = f"{loses(MEAN_TIME)} on the route that is quickest on average (mean-time routing)"
     ways = (
         f"{shortest} and {quickest}"
         if robust is None
-        else f"{shortest}, {quickest} and {takes(robust)} on the best robust route"
+        else f"{shortest}, {quickest} and {loses(robust)} on the best robust route"
     )
     return (
         f"A typical trip tested takes {duration(evaluation.typical_s)} when the way is clear. "
-        f"The slowest 1 in 20 take {ways}."
+        f"The slowest 1 in 20 lose {ways}."
     )
 
 

@@ -14,6 +14,8 @@ from sidewalk_robust_planner.evaluation.results import CRITERIA
 from sidewalk_robust_planner.evaluation.tuning import tune
 from sidewalk_robust_planner.evaluation.validation import evaluate
 from sidewalk_robust_planner.evaluation.verdict import recommend
+from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.observations.times import WideTimes
 from sidewalk_robust_planner.uncertainty.methods import Budgeted, Ellipsoidal, Svc
 
 ELLIPSOID = Ellipsoidal(size=3)
@@ -44,9 +46,9 @@ def test_the_recommendation_states_the_gain_and_its_cost():
     assert str(verdict).startswith("Robust routing pays here. Use ellipsoidal")
     for part in (
         "takes 1 min 40 s when",
-        "2 min 10 s on the shortest",
-        "2 min 44 s on the route that is quickest",
-        "1 min 52 s on the best",
+        "lose 30 s on the shortest",
+        "1 min 4 s on the route that is quickest",
+        "and 12 s on the best",
         "is 52 s (95%",
         "loses 2.0 s",
     ):
@@ -142,6 +144,17 @@ def test_a_handful_of_rows_is_called_too_little_to_tell():
         MEAN_TIME,
         "Too little data to tell: nothing beats mean-time routing yet.",
     )
+
+
+def test_many_rows_on_which_all_methods_agree_are_no_evidence():
+    ways = three_ways()
+    network = Network([*ways.segments, replace(ways.segments[0], id="on", from_node="b", to_node="c")])
+    seconds = np.column_stack([three_ways_times().seconds, np.full(200, 110.0)])
+    seconds[3:, 0] = np.nan
+    times = WideTimes(network.segment_ids, seconds)
+    evaluation = evaluate(network, times, methods=[ELLIPSOID], pairs=[("a", "b"), ("b", "c")])
+    assert evaluation.rows_scored.tolist() == [3, 200]
+    assert "different routes for 1 pairs, and for none of them" in str(recommend(evaluation))
 
 
 def test_a_gain_that_rests_on_one_row_is_put_down_to_chance():

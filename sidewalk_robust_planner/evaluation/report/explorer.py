@@ -10,6 +10,7 @@ from matplotlib.colors import to_hex
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.drawing.base_map import RISK_COLOURS, risk_scale
 from sidewalk_robust_planner.drawing.schematic import schematic
+from sidewalk_robust_planner.evaluation.caveats import ROWS_FOR_A_TAIL
 from sidewalk_robust_planner.evaluation.grids import FREE_FLOW, Family
 from sidewalk_robust_planner.evaluation.results import Evaluation
 from sidewalk_robust_planner.network.graph import Network
@@ -26,7 +27,8 @@ def explorer_data(
     assert network.xy is not None
     scale = risk_scale(network, risk)
     gain = evaluation.by_pair(FREE_FLOW, "worst_5") - evaluation.by_pair(chosen, "worst_5")
-    order = evaluation.scored[np.argsort(-gain, kind="stable")]
+    rows = evaluation.rows_scored[evaluation.scored]
+    order = evaluation.scored[np.lexsort((-rows, -gain, rows < ROWS_FOR_A_TAIL))]
     return {
         "toScale": evaluation.network.xy is not None,
         "riskColours": [to_hex(RISK_COLOURS(step)) for step in np.linspace(0, 1, 7)],
@@ -74,8 +76,8 @@ def _pair(evaluation: Evaluation, methods: list[Method], index: int, xy: Floats)
             }
         )
     return {
-        "from": _place(network, pair.start, pair.segments[:2]),
-        "to": _place(network, pair.goal, pair.segments[:-3:-1]),
+        "from": _place(network, pair.start, pair.segments),
+        "to": _place(network, pair.goal, pair.segments[::-1]),
         "ends": xy[[pair.start, pair.goal]].round(2).tolist(),
         "freeFlowS": round(pair.free_flow_s, 1),
         "rows": times_s.shape[1],
@@ -85,7 +87,7 @@ def _pair(evaluation: Evaluation, methods: list[Method], index: int, xy: Floats)
     }
 
 
-def _place(network: Network, node: int, nearby: Sequence[int]) -> dict[str, str]:
-    """A node's id, and the name of a street at it if there is one."""
-    names = (network.segments[index].name for index in nearby)
+def _place(network: Network, node: int, onward: Sequence[int]) -> dict[str, str]:
+    """A node's id, and the first street with a name on the first half of the way from it."""
+    names = (network.segments[index].name for index in onward[: (len(onward) + 1) // 2])
     return {"id": network.node_ids[node], "street": next(filter(None, names), "")}

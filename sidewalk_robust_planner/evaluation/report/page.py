@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
@@ -116,6 +117,7 @@ def _template() -> jinja2.Template:
         interval=_interval,
         quantile=np.quantile,
         duration=duration,
+        unbroken=lambda text: re.sub(r"(?<=\d) (?=s\b|min\b)|(?<=min) (?=\d)", "\N{NO-BREAK SPACE}", text),
         marker_points=marker_points,
     )
     environment.globals.update(
