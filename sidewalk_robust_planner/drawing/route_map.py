@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
-from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
@@ -18,9 +17,8 @@ from sidewalk_robust_planner.network.graph import Network
 if TYPE_CHECKING:
     from sidewalk_robust_planner.uncertainty.model import Model
 
-# Cool colours, which no street has, and dashes, so that routes on the same sidewalk stay apart.
-_COLOURS = ("#1565d8", "#00a389", "#1f2933", "#8e44c9")
-_DASHES = ((), (3.0, 1.6), (0.1, 2.0), (5.0, 2.0, 0.1, 2.0))
+# Cool colours, which no street has. Each is narrower than the last, so that all show on a shared sidewalk.
+_BANDS = (("#1565d8", 7.5), ("#3fd0a4", 4.0), ("#b58af0", 2.2))
 
 
 class Drawable(Protocol):
@@ -38,7 +36,7 @@ class Drawable(Protocol):
 def draw_routes(
     network: Network, routes: Mapping[str, Drawable], path: str | Path, *, model: "Model | None" = None
 ) -> None:
-    """Save a map of labelled routes, the first one emphasised. A `model` colours the streets by risk."""
+    """Save a map of labelled routes, the first widest, the last dotted. A `model` adds risk colours."""
     picture_format(path)
     lines = [np.array(route.geometry, dtype=float).reshape(-1, 2) for route in routes.values()]
     drawn = [line for line in lines if len(line)]
@@ -51,7 +49,10 @@ def draw_routes(
         axes = base_map(network, around=around, colours=scale.to_rgba(risk - 1))
         add_risk_key(axes, scale)
 
-    handles = [_draw_line(axes, line, rank) for rank, line in enumerate(lines)]
+    handles = [
+        _draw_dots(axes, line) if 0 < rank == len(lines) - 1 else _draw_band(axes, line, rank)
+        for rank, line in enumerate(lines)
+    ]
     if drawn:
         _mark_ends(axes, drawn[0])
     if handles:
@@ -69,24 +70,22 @@ def draw_routes(
     save_figure(axes.get_figure(), path)  # type: ignore[arg-type]
 
 
-def _draw_line(axes: Axes, line: Floats, rank: int) -> Line2D:
-    width = 2.0 if rank else 5.0
-    casing = patheffects.withStroke(linewidth=width + (1.2 if rank else 2.6), foreground="white")
-    (handle,) = axes.plot(
-        *line.T,
-        color=_COLOURS[rank % len(_COLOURS)],
-        linewidth=width,
-        dashes=_DASHES[1 + (rank - 1) % (len(_DASHES) - 1)] if rank else _DASHES[0],
-        solid_capstyle="round",
-        dash_capstyle="round",
-        path_effects=[casing],
-        zorder=4 + rank / 100,
-    )
-    return handle
+def _draw_band(axes: Axes, line: Floats, rank: int) -> Line2D:
+    colour, width = _BANDS[min(rank, len(_BANDS) - 1)]
+    axes.plot(*line.T, color="white", linewidth=width + 2, solid_capstyle="round", zorder=3)
+    return axes.plot(*line.T, color=colour, linewidth=width, solid_capstyle="round", zorder=4)[0]
+
+
+def _draw_dots(axes: Axes, line: Floats) -> Line2D:
+    return axes.plot(*line.T, color=INK, linewidth=2.4, dashes=(0.01, 2), dash_capstyle="round", zorder=5)[0]
 
 
 def _mark_ends(axes: Axes, line: Floats) -> None:
-    for text, (x, y), fill, rise in (("Start", line[0], "white", -17), ("Goal", line[-1], INK, 10)):
+    for text, onward, fill in (("Start", line, "white"), ("Goal", line[::-1], INK)):
+        x, y = onward[0]
+        # The label goes on the side that the route does not leave by.
+        near = np.hypot(*(onward - onward[0]).T) <= np.ptp(axes.get_xlim()) / 15
+        rise = -17 if onward[: max(2, int(near.argmin()) + 1), 1].mean() > y else 10
         axes.plot(x, y, "o", ms=10, mfc=fill, mec=INK, mew=2, path_effects=HALO, zorder=7)
         axes.annotate(
             text,

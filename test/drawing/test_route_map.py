@@ -51,6 +51,16 @@ def test_the_route_is_drawn_where_it_runs_and_a_model_colours_the_streets(tmp_pa
     assert len(pixels_of(tmp_path / "risk.png", RISK_RED)[0]) > 0
 
 
+def test_three_routes_on_one_sidewalk_all_show(tmp_path):
+    network = blocks(4)
+    route = Planner(network).plan("1.0n", "1.3n")
+    draw_routes(network, dict.fromkeys("abc", route), tmp_path / "map.png")
+    height = len(imread(tmp_path / "map.png"))
+    for colour in (ROUTE_BLUE, (0x3F, 0xD0, 0xA4), (0x1F, 0x29, 0x33)):
+        rows, _ = pixels_of(tmp_path / "map.png", colour)
+        assert (np.abs(rows / height - 0.5) < 0.1).sum() > 100
+
+
 def test_hostile_names_stay_text_and_an_empty_route_is_drawn_too(tmp_path, recwarn):
     prefix = "$\\bad{$ <b> 東\0"
     network = blocks(3, prefix=prefix)
