@@ -20,7 +20,7 @@ from sidewalk_robust_planner.crowd.agents import (
     walking_speed,
 )
 from sidewalk_robust_planner.crowd.chance import bits, exponential, uniform
-from sidewalk_robust_planner.crowd.kernels import kernel, kernel_inline
+from sidewalk_robust_planner.crowd.kernels import kernel, kernel_inline, kernel_section
 from sidewalk_robust_planner.crowd.motion import step
 from sidewalk_robust_planner.crowd.neighbours import LOOK_EVERY_S, Cells, look_around
 from sidewalk_robust_planner.crowd.obstacles import LARGEST_M, scatter, shape
@@ -84,7 +84,7 @@ def _furnish(run: Record, stage: Stage) -> int:
     return 1
 
 
-@kernel_inline
+@kernel_section
 def _drive(run: Record, stage: Stage, obstacles: Records) -> float:
     agents, step_s = stage.agents, stage.step_s
     agents[0] = stage.cast[0]
