@@ -50,7 +50,12 @@ def test_the_report_says_what_was_kept_and_dropped_and_how_it_hangs_together(tmp
 
 def test_a_gap_at_a_barrier_is_reported_with_its_cause(tmp_path, run):
     nodes = {**NODES, 2: (100, 0, {"kerb": "raised"})}
-    assert "(dropped there: kerb too high)" in run(write_osm(tmp_path, nodes, {1: ([1, 2, 3], FOOTWAY)}))[1]
+    assert "(blocked: kerb too high)" in run(write_osm(tmp_path, nodes, {1: ([1, 2, 3], FOOTWAY)}))[1]
+
+
+def test_a_gap_behind_a_private_gate_is_not_offered_for_closing(tmp_path, run):
+    nodes = {**NODES, 4: (100, 4, {"barrier": "gate", "access": "private"})}
+    assert "(blocked: no public access on foot)" in run(write_osm(tmp_path, nodes, WAYS))[1]
 
 
 def test_a_gap_over_a_road_is_reported_as_that(tmp_path, run):

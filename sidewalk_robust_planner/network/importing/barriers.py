@@ -7,7 +7,7 @@ import numpy as np
 
 from sidewalk_robust_planner.network.importing.imported import Dropped
 from sidewalk_robust_planner.network.importing.pieces import Piece
-from sidewalk_robust_planner.network.importing.rules import HIGH_KERB
+from sidewalk_robust_planner.network.importing.rules import DOOR, HIGH_KERB
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.legs import distances_along
 
@@ -24,6 +24,8 @@ def stop_at_barriers(
     ends = [(piece, node) for piece in pieces for node in piece.ends if node in blocked]
     degrees = Counter(node for _, node in ends)
     kerbs = {node for piece, node in ends if piece.kind == "crossing" and blocked[node] == HIGH_KERB}
+    # Where two squares meet at a barrier, the first keeps the node and the other stops short of it.
+    first = {node: piece.way.label for piece, node in reversed(ends) if piece.kind == "square"}
     kept, lost, cuts = [], [], set[str]()
     for piece in pieces:
         # An outline passes a door in its wall, and a sidewalk the kerb of a crossing that leaves it.
@@ -31,7 +33,7 @@ def stop_at_barriers(
             end
             for end, node in zip((0, -1), piece.ends, strict=True)
             if degrees[node] > 1
-            and piece.kind != "square"
+            and not (piece.kind == "square" and (blocked[node] == DOOR or first[node] == piece.way.label))
             and not (piece.kind == "sidewalk" and node in kerbs)
         ]
         cuts.update(piece.nodes[end] for end in stopped)

@@ -72,7 +72,8 @@ def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str, box
         raise nothing_left(survey.name, dropped)
     segments = _with_attractions([_segment(piece) for piece in pieces], pieces, survey, frame)
     network = Network(segments, positions=xy, datum=datum, timezone=timezone)
-    return Imported(network, dropped, assumptions(survey, usable, pieces, box))
+    barriers = [Dropped(reason, np.array([xy[node]])) for node, reason in blocked.items()]
+    return Imported(network, dropped, assumptions(survey, usable, pieces, box), barriers=barriers)
 
 
 def _order(way: Any) -> tuple[int, str]:

@@ -33,6 +33,8 @@ class Imported:
     notes: list[str] = field(default_factory=list)
     keep_out: list[Any] = field(default_factory=list)
     """Shapely polygons in the map frame."""
+    barriers: list[Dropped] = field(default_factory=list)
+    """Every node that the robot cannot pass, even at a dead end, where it cuts nothing."""
 
     def without(self, reasons: Mapping[int, str], name: object) -> "Imported":
         """The map called `name` less some segments, given by index with the reason for each."""

@@ -62,14 +62,15 @@ def _connection(imported: Imported, gaps: list[Gap]) -> Iterator[str]:
     for gap in gaps[:LISTED_GAPS]:
         lat, lon = network.frame.to_lat_lon(gap.link[0])
         place = f"{gap.length_m:.1f} m at {lat:.6f},{lon:.6f}"
-        yield f"  a gap of {place} cuts off {km(gap.joins_m)}{_cause(gap, imported.dropped)}"
+        cause = _cause(gap, [*imported.barriers, *imported.dropped])
+        yield f"  a gap of {place} cuts off {km(gap.joins_m)}{cause}"
 
 
 def _cause(gap: Gap, dropped: list[Dropped]) -> str:
     """Say when a gap is there for a reason, so that nobody closes it with a line over a kerb."""
     for one in reversed(dropped):
         if one.reason != CARRIAGEWAY and np.hypot(*(one.line[[0, -1], None] - gap.link).T).min() < 1.0:
-            return f" (dropped there: {one.reason[:36]})"
+            return f" (blocked: {one.reason[:36]})"
     link = shapely.linestrings(gap.link)
     roads = (shapely.linestrings(one.line) for one in dropped if one.reason == CARRIAGEWAY)
     return " (across a carriageway)" if any(link.crosses(road) for road in roads) else ""

@@ -17,7 +17,7 @@ from sidewalk_robust_planner.network.importing.tags import (
 from sidewalk_robust_planner.network.robot import SMOOTHNESS, Robot
 from sidewalk_robust_planner.network.units import slope_percent
 
-CARRIAGEWAY, HIGH_KERB = "carriageway", "kerb too high"
+CARRIAGEWAY, DOOR, HIGH_KERB = "carriageway", "door", "kerb too high"
 CLEARANCE_M = 0.1
 """How much wider than the robot a way or an opening must be."""
 
@@ -74,7 +74,7 @@ def node_refusal(tags: Tags, robot: Robot) -> str | None:
         return "locked gate"
     door = tags.get("door", "no" if tags.get("entrance", "yes") in ("yes", "no", "exit") else "yes")
     if door != "no":
-        return "door"
+        return DOOR
     if barrier in _GATES and not (robot.passes_gates or "foot" in tags or "access" in tags):
         return "gate"
     if barrier in _NEED_HANDS or (barrier not in _GATES | _OPEN_BARRIERS and tags.get("wheelchair") != "yes"):

@@ -84,3 +84,16 @@ def test_many_entrances_get_nearly_straight_ways_from_few_lines(tmp_path):
         distance_m(network, a, b) <= 1.1 * math.dist(ring[a], ring[b]) + 2.1 for a, b in combinations(ring, 2)
     )
     assert sum("x" in name for name in network.segment_ids) < math.comb(24, 2) / 3
+
+
+@pytest.mark.parametrize(("kerb", "passable"), [("raised", False), ("flush", True)])
+def test_a_kerb_between_two_squares_parts_them(tmp_path, kerb, passable):
+    nodes = {1: (0, 0), 2: (20, 0), 3: (20, 20), 4: (0, 20), 5: (40, 0), 6: (40, 20), 7: (-9, 0), 8: (49, 0)}
+    ways = {
+        1: ([1, 2, 3, 4, 1], SQUARE),
+        2: ([2, 5, 6, 3, 2], SQUARE),
+        3: ([7, 1], FOOTWAY),
+        4: ([5, 8], FOOTWAY),
+    }
+    network = from_osm(tmp_path, nodes, {**ways, 5: ([2, 3], {"barrier": "kerb", "kerb": kerb})}).network
+    assert (distance_m(network, 7, 8) < 60) is passable
