@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, overload
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,6 +27,17 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
 
 
+@overload
+def subkernel(function: Function, /) -> Function: ...
+@overload
+def subkernel(**options: Any) -> Callable[[Function], Function]: ...
+def subkernel(function: Any = None, /, **options: Any) -> Any:
+    """A function that only kernels call. With no way in from Python to build, it compiles much sooner."""
+    if function is None:
+        return lambda decorated: subkernel(decorated, **options)
+    return register_jitable(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+
+
 @contextmanager
 def cache_for(function: Callable[..., Any]) -> Iterator[None]:
     """Point numba at a cache named after all the kernel sources in the function's folder.
@@ -35,7 +47,7 @@ def cache_for(function: Callable[..., Any]) -> Iterator[None]:
     """
     settings: Any = numba.config
     chosen = settings.CACHE_DIR
-    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111 - never raises
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - never raises
     digest = _digest(Path(inspect.getfile(function)).parent)
     settings.CACHE_DIR = str(Path(chosen or home) / "sidewalk_robust_planner" / digest)
     try:
@@ -47,5 +59,5 @@ def cache_for(function: Callable[..., Any]) -> Iterator[None]:
 @functools.cache
 def _digest(folder: Path) -> str:
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    kernels = (source for source in sources if b"@kernel" in source or b".compiled import" in source)
+    kernels = (source for source in sources if b".compiled import" in source or b".oracle import" in source)
     return hashlib.sha256(b"".join(kernels)).hexdigest()[:16]

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from sidewalk_robust_planner.cli.options import reads_tables
+from sidewalk_robust_planner.cli.progress import waiting
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.dates import DateReader
 from sidewalk_robust_planner.files.table_options import TableOptions
@@ -76,9 +77,10 @@ def command(
     planner = Planner(network, model, max_snap_m=max_snap)
     ends = _place(start, network), _place(goal, network)
     when = None if depart is None else _moment(depart, network, tables)
-    route = planner.plan(
-        *ends, chosen, time_limit_s=time_limit, depart=when, closed=closed or (), solver=solver
-    )
+    with waiting("Searching. The first use of a method compiles it, which can take a minute."):
+        route = planner.plan(
+            *ends, chosen, time_limit_s=time_limit, depart=when, closed=closed or (), solver=solver
+        )
     answer = _answer(route, deadline)
     if plot is not None:
         from sidewalk_robust_planner.drawing.route_map import draw_routes
@@ -118,7 +120,7 @@ def _answer(route: Route, deadline_s: float | None) -> dict[str, Any]:
 def _in_words(route: Route, deadline_s: float | None) -> str:
     proof = "proven optimal" if route.optimal else f"no route is below {route.lower_bound_s:.1f} s"
     lines = [
-        f"Route:      {route.length_m:.0f} m over {len(route.segments)} segments, {route.mean_s:.0f} s on average",
+        f"Route:      {route.length_m:.0f} m, {route.mean_s:.0f} s on average",
         f"Worst case: {route.objective_s:.1f} s under {route.method} ({proof})",
         "Arrival:    "
         + ", ".join(f"{share:.0%} within {route.quantile_s(share):.0f} s" for share in PROMISED),

@@ -1,4 +1,4 @@
-"""A request as a directed graph from a source to a target, with its first and last segments cut at the ends."""
+"""A request as a directed graph from a source to a target, its first and last segments cut at the ends."""
 
 import itertools
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ _Piece = tuple[int, int, Leg | None]
 
 
 class Arcs(NamedTuple):
-    """Arc k costs `fixed[k]` + `weights[k]` × the time of segment `columns[k]`. `pieces` are the last arcs."""
+    """Arc k costs `fixed[k]` + `weights[k]` × the time of segment `columns[k]`. `pieces` come last."""
 
     ends: Ints
     nodes: int

@@ -12,7 +12,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.uncertainty.oracle import Cut, Packed, View
 
 _CLOCK = time.CLOCK_MONOTONIC
@@ -32,7 +32,7 @@ def clock_s() -> float:
     return time.clock_gettime(_CLOCK)
 
 
-@kernel
+@subkernel
 def is_past(deadline_s: float) -> bool:
     reading = np.empty(2, np.int64)
     _clock_gettime(_CLOCK, reading.ctypes)
@@ -54,11 +54,11 @@ def _calling(result: Any) -> Any:
 _call_value, _call_cut = _calling(types.float64), _calling(types.UniTuple(types.float64, 3))
 
 
-@kernel
+@subkernel
 def value_of(objective: Objective, columns: Ints, weights: Floats, cutoff: float) -> float:
     return _call_value(objective.value, (objective.packed, columns, weights, cutoff))
 
 
-@kernel
+@subkernel
 def cut_at(objective: Objective, view: View, price: Floats) -> Cut:
     return _call_cut(objective.cut, (objective.packed, view, price))

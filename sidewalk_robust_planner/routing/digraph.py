@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 
 SOURCE, TARGET = 0, 1
 OUT, IN = 0, 1
@@ -23,7 +23,7 @@ class Digraph(NamedTuple):
     following: Ints
 
 
-@kernel
+@subkernel
 def link(ends: Ints, origin: Ints, nodes: int) -> Digraph:
     first, following = np.empty((2, nodes), np.int32), np.empty_like(ends)
     for side in range(2):
@@ -35,7 +35,7 @@ def link(ends: Ints, origin: Ints, nodes: int) -> Digraph:
     return Digraph(ends, origin, first, following)
 
 
-@kernel
+@subkernel
 def distances_from_source(graph: Digraph, price: Floats, limit: float) -> tuple[Floats, Ints]:
     """Distances, and the arc by which each node is reached. None is taken beyond the target's or `limit`."""
     nodes = graph.first.shape[1]
@@ -46,13 +46,13 @@ def distances_from_source(graph: Digraph, price: Floats, limit: float) -> tuple[
     return distance, via
 
 
-@kernel
+@subkernel
 def distances_to_target(graph: Digraph, price: Floats, ahead: Floats, limit: float) -> Floats:
-    """Distances of the nodes on a path cheaper than `limit`, given those from the source. Others are infinite."""
+    """Distances of the nodes on a path cheaper than `limit`, given those `ahead`. Others are infinite."""
     return _dijkstra(graph, np.int64(IN), price, ahead, limit)[0]
 
 
-@kernel
+@subkernel
 def _dijkstra(graph: Digraph, side: int, price: Floats, rest: Floats, limit: float) -> tuple[Floats, Ints]:
     """From node `side` along the arcs on that side, wherever distance + `rest` stays below `limit`."""
     first, following, far = graph.first[side], graph.following[side], graph.ends[1 - side]
@@ -78,7 +78,7 @@ def _dijkstra(graph: Digraph, side: int, price: Floats, rest: Floats, limit: flo
     return distance, via
 
 
-@kernel(_nrt=False, forceinline=True)
+@subkernel(_nrt=False, forceinline=True)
 def _sift_up(keys: Floats, queued: Ints, hole: int, key: float, node: int) -> None:
     while hole > 0 and keys[(hole - 1) >> 1] > key:
         parent = (hole - 1) >> 1
@@ -87,9 +87,9 @@ def _sift_up(keys: Floats, queued: Ints, hole: int, key: float, node: int) -> No
     keys[hole], queued[hole] = key, node
 
 
-@kernel(_nrt=False, forceinline=True)
+@subkernel(_nrt=False, forceinline=True)
 def _sift_down(keys: Floats, queued: Ints, size: int) -> None:
-    """Fill the top's place. The hole sinks to the bottom first, which needs no branch that could be mispredicted."""
+    """Fill the top's place. The hole sinks to the bottom first, which needs no unpredictable branch."""
     hole, child = 0, 1
     while child < size:
         child += keys[child + 1] < keys[child] and child + 1 < size
@@ -98,7 +98,7 @@ def _sift_down(keys: Floats, queued: Ints, size: int) -> None:
     _sift_up(keys, queued, hole, keys[size], queued[size])
 
 
-@kernel
+@subkernel
 def path_to_target(graph: Digraph, via: Ints) -> Ints:
     length, node = 0, TARGET
     while node != SOURCE:
@@ -109,7 +109,7 @@ def path_to_target(graph: Digraph, via: Ints) -> Ints:
     return path
 
 
-@kernel
+@subkernel
 def slacks(graph: Digraph, price: Floats, ahead: Floats, behind: Floats) -> Floats:
     """How much dearer than the cheapest path a path through each arc is, at least."""
     slack = np.empty(len(price))
@@ -119,7 +119,7 @@ def slacks(graph: Digraph, price: Floats, ahead: Floats, behind: Floats) -> Floa
     return slack
 
 
-@kernel
+@subkernel
 def below(values: Floats, limit: float) -> Ints:
     """The places of the values below a limit."""
     places, count = np.empty(len(values) + 1, np.int32), 0
@@ -129,7 +129,7 @@ def below(values: Floats, limit: float) -> Ints:
     return places[:count]
 
 
-@kernel
+@subkernel
 def taken(values: Floats, places: Ints) -> Floats:
     """values[places], which compiles far quicker as a loop."""
     chosen = np.empty(len(places), values.dtype)
@@ -138,7 +138,7 @@ def taken(values: Floats, places: Ints) -> Floats:
     return chosen
 
 
-@kernel
+@subkernel
 def subgraph(graph: Digraph, kept: Ints) -> Digraph:
     """The arcs `kept`, with their nodes numbered afresh."""
     number = np.zeros(graph.first.shape[1], np.int32)
@@ -155,7 +155,7 @@ def subgraph(graph: Digraph, kept: Ints) -> Digraph:
     return link(ends, origin, nodes)
 
 
-@kernel
+@subkernel
 def through(graph: Digraph, forced: int) -> tuple[Digraph, Ints]:
     """A graph of the paths that take the arc `forced`, and the old place of each of its arcs.
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.routing.calls import is_past
 from sidewalk_robust_planner.routing.digraph import IN, OUT, SOURCE, TARGET, distances_to_target
 from sidewalk_robust_planner.routing.incumbent import Problem, cutoff, score
 from sidewalk_robust_planner.routing.relaxation import Part
 
 
-@kernel
+@subkernel
 def try_all(problem: Problem, part: Part, most_paths: float) -> bool:
     """Whether the part is finished. It is left alone if it has more than `most_paths` candidates."""
     nodes = part.graph.first.shape[1]
@@ -21,7 +21,7 @@ def try_all(problem: Problem, part: Part, most_paths: float) -> bool:
     return _walk(problem, part, behind, np.inf)
 
 
-@kernel
+@subkernel
 def _walk(problem: Problem, part: Part, behind: Floats, most_paths: float) -> bool:
     """Depth first. Paths are scored when there is no limit on their number, and only counted otherwise."""
     graph, heads, visited = part.graph, problem.heads, problem.visited

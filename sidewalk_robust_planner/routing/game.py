@@ -3,12 +3,12 @@
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 
 
-@kernel
+@subkernel
 def equilibrium(payoff: Floats, cuts: int, paths: int) -> tuple[Floats, Floats]:
-    """The mixtures of the first rows (who maximise) and the first columns (who minimise), by the simplex method.
+    """The mixtures of the first rows (who maximise) and columns (who minimise), by the simplex method.
 
     Any mixture of cuts is a valid cut, so rounding here can slow the search but never make it wrong.
     """
@@ -42,7 +42,7 @@ def equilibrium(payoff: Floats, cuts: int, paths: int) -> tuple[Floats, Floats]:
     return _normalised(mixture[paths:]), _normalised(mixture[:paths])
 
 
-@kernel(_nrt=False)
+@subkernel(_nrt=False)
 def _choose_pivot(table: Floats) -> tuple[int, int]:
     rows, columns = table.shape[0] - 1, table.shape[1] - 1
     entering, steepest = -1, -1e-13
@@ -56,7 +56,7 @@ def _choose_pivot(table: Floats) -> tuple[int, int]:
     return leaving, entering
 
 
-@kernel(_nrt=False)
+@subkernel(_nrt=False)
 def _pivot(table: Floats, leaving: int, entering: int) -> None:
     inverse = 1 / table[leaving, entering]
     table[leaving, entering] = 1.0
@@ -69,7 +69,7 @@ def _pivot(table: Floats, leaving: int, entering: int) -> None:
                 table[row, column] -= factor * table[leaving, column]
 
 
-@kernel
+@subkernel
 def _normalised(weights: Floats) -> Floats:
     weights[-1] += 1e-300
     total = 0.0

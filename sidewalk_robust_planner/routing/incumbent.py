@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.routing.calls import Objective, value_of
 from sidewalk_robust_planner.routing.digraph import Digraph
 
@@ -14,7 +14,7 @@ TOLERANCE = 1e-11
 
 
 class Problem(NamedTuple):
-    """Arc k leads to `heads[k]`, drives `weights[k]` of the segment `columns[k]`, and adds `fixed[k]` seconds."""
+    """Arc k leads to `heads[k]`, drives `weights[k]` of segment `columns[k]` and adds `fixed[k]` s."""
 
     objective: Objective
     heads: Ints
@@ -29,13 +29,13 @@ class Problem(NamedTuple):
     best_value: Floats
 
 
-@kernel(_nrt=False)
+@subkernel(_nrt=False)
 def cutoff(problem: Problem) -> float:
     """What a route must stay below to be better than the best."""
     return problem.best_value[0] * (1 - TOLERANCE) - TOLERANCE
 
 
-@kernel
+@subkernel
 def offer(problem: Problem, graph: Digraph, path: Ints) -> None:
     """Keep a path of the graph if it passes no node twice and is the best so far."""
     simple, known = True, len(path) == problem.best_path[0]
@@ -50,7 +50,7 @@ def offer(problem: Problem, graph: Digraph, path: Ints) -> None:
         score(problem, graph, path)
 
 
-@kernel
+@subkernel
 def score(problem: Problem, graph: Digraph, path: Ints) -> None:
     """Keep a simple path if it is the best so far."""
     columns, weights = np.empty(len(path), np.int32), np.empty(len(path))

@@ -54,8 +54,8 @@ class Reference:
             path = self._simple_path(self._taken.value)
             if path is not None:
                 return path, float(self.problem.value)
-            # Under negative correlation the paper's program gains by adding a cycle. Numbering the nodes along
-            # the path forbids that, but slows the solver, so it is added only now.
+            # Under negative correlation the paper's program gains by adding a cycle. Numbering the nodes
+            # along the path forbids that, but slows the solver, so it is added only now.
             order, (tails, heads), nodes = cp.Variable(self._arcs.nodes), self._arcs.ends, self._arcs.nodes
             rules = [
                 order[heads] >= order[tails] + 1 - nodes * (1 - self._taken),

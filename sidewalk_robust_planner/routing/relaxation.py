@@ -1,7 +1,8 @@
 """The best bound that one set of prices can give for a part of the search.
 
-Each round asks the method for the worst case of the router's best mixture of known paths, and asks Dijkstra for
-the cheapest path under the adversary's best mixture of known worst cases. That path's price is a lower bound.
+Each round asks the method for the worst case of the router's best mixture of known paths, and asks Dijkstra
+for the cheapest path under the adversary's best mixture of known worst cases. That path's price is a lower
+bound.
 """
 
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.routing.calls import cut_at, is_past
 from sidewalk_robust_planner.routing.digraph import (
     TARGET,
@@ -33,7 +34,7 @@ SHRINKS, SPLIT, BRANCH = 0, 1, 2
 
 
 class Part(NamedTuple):
-    """The paths of `graph` with a level from `low` to `high`. None is worth less than `constant` + its prices."""
+    """The paths of `graph` with a level from `low` to `high`. None is below `constant` + its prices."""
 
     graph: Digraph
     price: Floats
@@ -54,7 +55,7 @@ class Advice(NamedTuple):
     arc: int
 
 
-@kernel
+@subkernel
 def priced(problem: Problem, graph: Digraph, price: Floats, constant: float, low: float, high: float) -> Part:
     """The part with the bound that these prices give. Their cheapest path is offered as a route."""
     limit = cutoff(problem) - constant
@@ -64,7 +65,7 @@ def priced(problem: Problem, graph: Digraph, price: Floats, constant: float, low
     return _measured(problem, graph, price, constant, low, high, ahead, _offered(problem, graph, via))
 
 
-@kernel
+@subkernel
 def _offered(problem: Problem, graph: Digraph, via: Ints) -> Floats:
     path = path_to_target(graph, via)
     offer(problem, graph, path)
@@ -74,7 +75,7 @@ def _offered(problem: Problem, graph: Digraph, via: Ints) -> Floats:
     return flow
 
 
-@kernel
+@subkernel
 def _measured(
     problem: Problem,
     graph: Digraph,
@@ -92,7 +93,7 @@ def _measured(
     return Part(graph, price, constant, low, high, bound, slacks(graph, price, ahead, behind), flow)
 
 
-@kernel
+@subkernel
 def reduced(problem: Problem, part: Part, at_most: float) -> Part:
     """Without the arcs that no better route can use, if that leaves `at_most` this share of them."""
     kept = below(part.slack, cutoff(problem) - part.bound)
@@ -104,7 +105,7 @@ def reduced(problem: Problem, part: Part, at_most: float) -> Part:
     )
 
 
-@kernel
+@subkernel
 def relax(problem: Problem, part: Part) -> tuple[Part, Advice]:
     """The part under better prices. Its bound is infinite if it holds no better route."""
     graph, arcs = part.graph, len(part.price)
@@ -152,7 +153,7 @@ def relax(problem: Problem, part: Part) -> tuple[Part, Advice]:
     return part, Advice(BRANCH, 0.0, _most_contested(flow, cuts, part.slack, cutoff(problem) - part.bound))
 
 
-@kernel(fastmath={"reassoc", "contract"}, _nrt=False)
+@subkernel(fastmath={"reassoc", "contract"}, _nrt=False)
 def _dot(first: Floats, second: Floats) -> float:
     total = 0.0
     for k in range(len(first)):
@@ -160,7 +161,7 @@ def _dot(first: Floats, second: Floats) -> float:
     return total
 
 
-@kernel
+@subkernel
 def _mixture(vectors: list[Floats], shares: Floats) -> Floats:
     mixed = np.zeros(len(vectors[0]))
     for place, share in enumerate(shares):
@@ -171,7 +172,7 @@ def _mixture(vectors: list[Floats], shares: Floats) -> Floats:
     return mixed
 
 
-@kernel
+@subkernel
 def _without_negatives(price: Floats, constant: float, safe: Part, gain: float) -> float:
     """Make prices fit for Dijkstra, in place, and return their constant.
 
@@ -194,7 +195,7 @@ def _without_negatives(price: Floats, constant: float, safe: Part, gain: float) 
     return share * constant + (1 - share) * safe.constant + owed
 
 
-@kernel
+@subkernel
 def _most_contested(flow: Floats, cuts: list[Floats], slack: Floats, gap: float) -> int:
     """The arc on which the router and the adversary both waver most, or -1."""
     chosen, most = -1, 0.0

@@ -1,7 +1,7 @@
 """Branch and bound over simple paths, for any method.
 
-A part is bounded by prices (see `relaxation`), and loses every arc that those prices rule out. What remains is
-enumerated if it is small. Otherwise it is divided, by level or into the paths with and without one arc.
+A part is bounded by prices (see `relaxation`), and loses every arc that those prices rule out. What remains
+is enumerated if it is small. Otherwise it is divided, by level or into the paths with and without one arc.
 """
 
 import heapq
@@ -9,7 +9,7 @@ import heapq
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import kernel, subkernel
 from sidewalk_robust_planner.routing.calls import Objective, is_past
 from sidewalk_robust_planner.routing.digraph import below, link, subgraph, taken, through
 from sidewalk_robust_planner.routing.enumeration import try_all
@@ -34,7 +34,7 @@ def search(
     fixed: Floats,
     deadline_s: float,
 ) -> tuple[Ints, float, float]:
-    """The best path's arcs, its value and a lower bound. No arcs means no path. An infinite `fixed` closes an arc."""
+    """The best path's arcs, if there is one, its value and a bound. An infinite `fixed` closes an arc."""
     objective = Objective(packed, addresses[0], addresses[1])
     visited, best_path, best_value = (
         np.zeros(nodes, np.bool_),
@@ -53,7 +53,8 @@ def search(
     return best_path[1 : best_path[0] + 1], best_value[0], bound if bound < cutoff(problem) else best_value[0]
 
 
-@kernel
+# numba optimises a function anew inside each caller, so pasting these two in saves a third of the compiling.
+@kernel(inline="always")
 def _explore(problem: Problem, root: Part) -> float:
     """Work on the part of lowest bound until none is left or time is up. Returns the lowest bound left."""
     parts, free = [root], [0][:0]
@@ -81,7 +82,7 @@ def _explore(problem: Problem, root: Part) -> float:
     return lowest
 
 
-@kernel
+@kernel(inline="always")
 def _children(problem: Problem, part: Part) -> list[Part]:
     """The parts that take this one's place."""
     part, advice = relax(problem, reduced(problem, part, 0.9))
@@ -110,6 +111,6 @@ def _children(problem: Problem, part: Part) -> list[Part]:
     return children
 
 
-@kernel
+@subkernel
 def _within(part: Part, low: float, high: float) -> Part:
     return Part(part.graph, part.price, part.constant, low, high, part.bound, part.slack, part.flow)

@@ -47,17 +47,14 @@ def factor_covariance(seconds: Floats) -> Covariance:
         values, vectors = _leading(unit @ unit.T)
         patterns = unit.T @ vectors / np.sqrt(np.maximum(values, 1e-12))
     variance = np.concatenate([block.var(axis=1) for block in _blocks(seconds)])
-    # Noise alone gives eigenvalues up to its variance times (1 + √(segments / rows))²: Marchenko and Pastur.
-    varying = max(np.count_nonzero(variance), 1)
-    unexplained = 1 - (np.cumsum(values) - values) / varying
-    stands_out = (values > 1.1 * unexplained * (1 + np.sqrt(varying / rows)) ** 2) & (values > 1e-9)
-    patterns = patterns[:, np.logical_and.accumulate(stands_out)]
+    # Noise alone gives eigenvalues up to (1 + √(segments / rows))²: Marchenko and Pastur.
+    patterns = patterns[:, values > 1.1 * (1 + np.sqrt(np.count_nonzero(variance) / rows)) ** 2]
     loadings = seconds @ (patterns - patterns.mean(axis=0)) / np.sqrt(rows)
     return Covariance(loadings, np.maximum(variance - (loadings**2).sum(axis=1), 0))
 
 
 def standardised(seconds: Floats) -> Floats:
-    """Each segment's times, centred and of length 1, so that dot products are correlations. Constants give 0."""
+    """Each segment's times, centred and of length 1 (or 0), so that dot products are correlations."""
     centred = seconds - seconds.mean(axis=1, keepdims=True)
     centred /= np.where(np.ptp(seconds, axis=1) > 0, np.linalg.norm(centred, axis=1), np.inf)[:, None]
     return centred

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.uncertainty.covariance import Covariance, factor_covariance, sample_covariance
 from sidewalk_robust_planner.uncertainty.method import Arrays, Method, UncertaintySet, stored
@@ -69,7 +69,7 @@ class Ellipsoidal(Method):
         return self.fit(scenarios)
 
 
-@kernel
+@subkernel
 def _variances(packed: Packed, columns: Ints, weights: Floats, flow: Floats) -> tuple[Floats, float, float]:
     """Fᵀx, λ|Fᵀx|², and λ Σ d x². The last is linear in the flow, since a path takes an arc or does not."""
     driven = np.empty(len(flow))

@@ -3,14 +3,14 @@
 `value(packed, columns, weights, cutoff)` is the worst case of a route that drives `weights` of the distinct
 segments `columns`. Once it knows that this is `cutoff` or more, it may return any such number.
 
-`cut(packed, view, price)` writes a price for every arc and returns `(constant, loss, split)`. For every simple
-path, the constant plus the prices of its arcs must not exceed its value; and they should come as close as they
-can to the value of `view.flow`. Any u in the set gives such prices: weight × u.
+`cut(packed, view, price)` writes a price for every arc and returns `(constant, loss, split)`. For every
+simple path, the constant plus the prices of its arcs must not exceed its value; and they should come as close
+as they can to the value of `view.flow`. Any u in the set gives such prices: weight × u.
 
-Some methods have a part of the value that is concave in the path, which linear prices bound badly. Call it the
-path's level; value ≥ centre + level must hold. Prices then need to be valid only for paths with a level from
-`view.low` to `view.high`. `loss` is what that interval's width costs at `view.flow`, and `split` is where to
-divide it. Other methods return 0 for both.
+Some methods have a part of the value that is concave in the path, which linear prices bound badly. Call it
+the path's level; value ≥ centre + level must hold. Prices then need to be valid only for paths with a level
+from `view.low` to `view.high`. `loss` is what that interval's width costs at `view.flow`, and `split` is
+where to divide it. Other methods return 0 for both.
 """
 
 import functools
@@ -57,7 +57,7 @@ class Oracle(NamedTuple):
     cut: Callable[[Packed, View, Floats], Cut]
 
     def addresses(self) -> tuple[int, int]:
-        """Where the two functions are in memory. The first call compiles them or loads them from the cache."""
+        """Where the two functions are in memory. The first call compiles them, or reads the cache."""
         return _compile(self.value, _VALUE).address, _compile(self.cut, _CUT).address
 
 

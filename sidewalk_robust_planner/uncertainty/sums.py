@@ -3,12 +3,12 @@
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 
 ANY_ORDER = {"reassoc", "contract", "nsz"}
 
 
-@kernel(fastmath=ANY_ORDER)
+@subkernel(fastmath=ANY_ORDER)
 def row_dot(matrix: Floats, row: int, vector: Floats) -> float:
     """matrix[row] · vector."""
     total = 0.0
@@ -17,7 +17,7 @@ def row_dot(matrix: Floats, row: int, vector: Floats) -> float:
     return total
 
 
-@kernel(fastmath=ANY_ORDER)
+@subkernel(fastmath=ANY_ORDER)
 def weighted_rows(matrix: Floats, rows: Ints, weights: Floats) -> Floats:
     """weights @ matrix[rows], without reading the rows of weight 0."""
     total = np.zeros(matrix.shape[1])
@@ -29,7 +29,7 @@ def weighted_rows(matrix: Floats, rows: Ints, weights: Floats) -> Floats:
     return total
 
 
-@kernel
+@subkernel
 def dot_at(vector: Floats, places: Ints, weights: Floats) -> float:
     """weights @ vector[places]."""
     total = 0.0

@@ -23,7 +23,7 @@ STAGE_TWO_NU = 0.01
 MOST_ROWS = 5000
 """A longer table is thinned evenly, because the dual grows with the square of the rows."""
 MOST_UNDIVIDED = {"single": 1000, "multiple": 3}
-"""Segments. One kernel needs a dense Q. Multiple kernels keep as few as four directions, which bound no more."""
+"""Segments. One kernel needs a dense Q. Multiple kernels may keep only four directions, too few for more."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import kernel, subkernel
 from sidewalk_robust_planner.uncertainty.svc_polytope import Polytope
 
 
@@ -54,7 +54,7 @@ def _corners(normals: Floats, offsets: Floats, weights: Floats, theta: float, si
     return found[:count]
 
 
-@kernel
+@subkernel
 def _last_inside(
     normals: Floats, offsets: Floats, weights: Floats, theta: float, point: Floats, along: Floats, sign: float
 ) -> float:
@@ -102,7 +102,7 @@ def _undominated(corners: Floats) -> Floats:
     return corners[:kept].copy()
 
 
-@kernel
+@subkernel
 def _cross(a: Floats, b: Floats) -> Floats:
     product = np.empty(3)
     for k in range(3):
@@ -110,6 +110,6 @@ def _cross(a: Floats, b: Floats) -> Floats:
     return product
 
 
-@kernel
+@subkernel
 def _dot(a: Floats, b: Floats) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

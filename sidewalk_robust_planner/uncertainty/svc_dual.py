@@ -1,10 +1,10 @@
 """The one-class dual behind SVC (appendix A), and the choice of kernel weights (eq. 15).
 
-Both kernels are a constant less a weighted sum of distances along directions, D(u, v) = Σₘ πₘ |zₘ(u) − zₘ(v)|.
-The dual is then max αᵀDα with 0 ≤ α ≤ 1/(Nν) and Σα = 1, and the set is {u: Σᵢ αᵢ D(u, uⁱ) ≤ θ}.
+Both kernels are a constant less a weighted sum of distances along directions, D(u, v) = Σₘ πₘ |zₘ(u) −
+zₘ(v)|. The dual is then max αᵀDα with 0 ≤ α ≤ 1/(Nν) and Σα = 1, and the set is {u: Σᵢ αᵢ D(u, uⁱ) ≤ θ}.
 
-A general solver wants all N² distances for each of thousands of pairs. Only a dozen rows of them are ever used,
-so this one computes a row when it needs it.
+A general solver wants all N² distances for each of thousands of pairs. Only a dozen rows of them are ever
+used, so this one computes a row when it needs it.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import kernel, subkernel
 from sidewalk_robust_planner.uncertainty.sums import ANY_ORDER
 
 KERNEL_SPARSITY = 0.2
@@ -37,7 +37,8 @@ def fit_one_class(points: Floats, nu: float, *, learn_weights: bool) -> Solution
     if learn_weights:
         weights = _learn_weights(points, weights, alpha, cap)
     reach = _solve(points, weights, alpha, cap, 1e-10)
-    theta = float(reach[alpha < cap].max(initial=reach.min()))
+    # Where the rows are flat in some direction, rounding alone could otherwise leave the set empty.
+    theta = float(reach[alpha < cap].max(initial=reach.min())) * (1 + 1e-8) + 1e-8
     return Solution(alpha, weights, theta, reach <= theta)
 
 
@@ -52,7 +53,7 @@ def _start(points: Floats, cap: float) -> Floats:
 
 
 def _learn_weights(points: Floats, weights: Floats, alpha: Floats, cap: float) -> Floats:
-    """The π of least max αᵀDα, on the rows that can be support vectors: the outer ones, and any found outside."""
+    """The π of least max αᵀDα, on the likely support vectors: the outer rows, and any found outside."""
     reach = _solve(points, weights, alpha, cap, 1e-4)
     working = np.zeros(len(alpha), dtype=bool)
     while True:
@@ -91,7 +92,7 @@ def _descend(points: Floats, weights: Floats, alpha: Floats, cap: float) -> Floa
     return weights
 
 
-@kernel
+@subkernel
 def _value_and_gradient(points: Floats, weights: Floats, alpha: Floats, cap: float) -> tuple[float, Floats]:
     _solve(points, weights, alpha, cap, 1e-7)
     support = np.flatnonzero(alpha)
@@ -103,7 +104,7 @@ def _value_and_gradient(points: Floats, weights: Floats, alpha: Floats, cap: flo
     return (weights * gradient).sum(), gradient
 
 
-@kernel
+@subkernel
 def _project(wanted: Floats, most: float) -> Floats:
     """The nearest weights that sum to 1 and lie from 0 to `most`."""
     low, high = wanted.min() - 1, wanted.max()
@@ -153,7 +154,7 @@ def _solve(points: Floats, weights: Floats, alpha: Floats, cap: float, tolerance
     return reach
 
 
-@kernel(fastmath=ANY_ORDER)
+@subkernel(fastmath=ANY_ORDER)
 def _row(points: Floats, weights: Floats, i: int, distances: Floats, slots: Ints) -> int:
     """Where `distances` holds row i of D. The last of `slots` is the last place used."""
     if slots[i] < 0:

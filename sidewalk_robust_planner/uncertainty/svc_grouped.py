@@ -85,7 +85,7 @@ def restore_groups(arrays: Arrays, segments: int) -> GroupedSvc:
     packed = pack(
         vectors=[alone.ravel()[places]], matrix=corners, integers=np.concatenate([places, first_corner])
     )
-    # The corner with the greatest sum comes first, and is a better start than the middle wherever it may serve.
+    # The corner with the greatest sum comes first. It is a better start than the middle, unless negative.
     outermost = corners[first_corner[:-1]]
     start = np.where(outermost.min(axis=1, keepdims=True) >= 0, outermost, centres)
     return GroupedSvc(centre_s=start.ravel()[places], oracle=Oracle(packed, value, cut), kept=arrays)

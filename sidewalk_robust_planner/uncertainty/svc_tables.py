@@ -7,7 +7,7 @@
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import kernel, subkernel
 from sidewalk_robust_planner.uncertainty.oracle import Cut, Packed, View
 
 
@@ -26,8 +26,8 @@ def value(packed: Packed, columns: Ints, weights: Floats, cutoff: float) -> floa
 def cut(packed: Packed, view: View, price: Floats) -> Cut:
     """In a pair, the likelier segment pays what it costs alone, and the other what it adds to that.
 
-    A pair never costs more than its parts, so this is valid, and it is tighter than any one corner. A triple, or
-    a pair whose arcs drive differing parts of a segment, takes the corner that is worst for the flow.
+    A pair never costs more than its parts, so this is valid, and it is tighter than any one corner. A triple,
+    or a pair whose arcs drive differing parts of a segment, takes the corner that is worst for the flow.
     """
     groups, places = _touched(packed, view.columns)
     likely, weight = np.zeros(3 * len(groups)), np.zeros(3 * len(groups))
@@ -58,7 +58,7 @@ def cut(packed: Packed, view: View, price: Floats) -> Cut:
     return 0.0, 0.0, 0.0
 
 
-@kernel
+@subkernel
 def _touched(packed: Packed, columns: Ints) -> tuple[Ints, Ints]:
     """The groups of these columns, and for each column 3 × its group's place in that list + its own place."""
     # Left uninitialised, so that a short route in a city costs nothing per group; `groups` verifies an entry.

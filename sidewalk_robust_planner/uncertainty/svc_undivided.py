@@ -1,10 +1,11 @@
 """One SVC set over all segments (eq. 10 and 12).
 
-In z = Qu the set is Σₖ gₖ(zₖ) ≤ θ with gₖ(z) = Σᵢ αᵢ |z − zₖⁱ|, convex and piecewise linear. The worst case is a
-continuous knapsack: each zₖ moves out from its weighted median for as long as it gains η for a unit of θ.
+In z = Qu the set is Σₖ gₖ(zₖ) ≤ θ with gₖ(z) = Σᵢ αᵢ |z − zₖⁱ|, convex and piecewise linear. The worst case
+is a continuous knapsack: each zₖ moves out from its weighted median for as long as it gains η for a unit of
+θ.
 
-`matrix` is Q⁻¹. `vectors` stacks three tables with a row for each k: the sorted zₖⁱ, gₖ there, and its slope just
-beyond.
+`matrix` is Q⁻¹. `vectors` stacks three tables with a row for each k: the sorted zₖⁱ, gₖ there, and its slope
+just beyond.
 """
 
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.uncertainty.method import Arrays, UncertaintySet, stored
 from sidewalk_robust_planner.uncertainty.oracle import Cut, Oracle, Packed, View, pack
@@ -82,7 +83,7 @@ def _cut(packed: Packed, view: View, price: Floats) -> Cut:
     return 0.0, 0.0, 0.0
 
 
-@kernel
+@subkernel
 def _knapsack(tables: Floats, theta: float, gains: Floats) -> Floats:
     """The z that maximises gains·z, by bisection on 1/η between a point inside the set and one outside."""
     size = len(gains)
@@ -97,7 +98,7 @@ def _knapsack(tables: Floats, theta: float, gains: Floats) -> Floats:
     outer_cost = _place(tables, gains, high, first, last, outer)
     worst = np.empty(size)
     if outer_cost <= theta:
-        # Beyond its last support vector a coordinate costs 1 per unit, so the steepest takes all that is left.
+        # Beyond its last support vector a coordinate costs 1 per unit, so the steepest takes the rest.
         for k in range(size):
             worst[k] = tables[k, outer[k]]
         worst[steepest] += (theta - outer_cost) * np.sign(gains[steepest])
@@ -120,7 +121,7 @@ def _knapsack(tables: Floats, theta: float, gains: Floats) -> Floats:
     return worst
 
 
-@kernel
+@subkernel
 def _place(tables: Floats, gains: Floats, scale: float, one: Ints, other: Ints, places: Ints) -> float:
     """Put each zₖ where gₖ's slope passes scale × gain, known to be between two places. Returns Σ gₖ."""
     size = len(gains)

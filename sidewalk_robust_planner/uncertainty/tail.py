@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 
 
-@kernel
+@subkernel
 def tail_weights(totals: Floats, count: float) -> tuple[Floats, float]:
     """The weights that average the `count` largest totals, and that average. `count` need not be whole."""
     edge = largest(totals.copy(), min(math.ceil(count), len(totals)))
@@ -25,7 +25,7 @@ def tail_weights(totals: Floats, count: float) -> tuple[Floats, float]:
     return weights, mean
 
 
-@kernel
+@subkernel
 def largest(values: Floats, rank: int) -> float:
     """The `rank`-th largest value, by a quickselect without branches. It overwrites `values`."""
     count = len(values)

@@ -1,7 +1,7 @@
 """The worst tail mean when scenarios may be moved, but no segment beyond its highest time (eq. 19).
 
-By duality it is the least, over a toll λ per unit moved, of λ·radius + CVaR(total + gain(λ)), where a scenario's
-gain is max δ·x − λ‖δ‖ over the moves 0 ≤ δ ≤ room. That is convex in λ.
+By duality it is the least, over a toll λ per unit moved, of λ·radius + CVaR(total + gain(λ)), where a
+scenario's gain is max δ·x − λ‖δ‖ over the moves 0 ≤ δ ≤ room. That is convex in λ.
 """
 
 import math
@@ -9,11 +9,11 @@ import math
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.uncertainty.tail import tail_weights
 
 
-@kernel
+@subkernel
 def dual_norm(weights: Floats, norm: float) -> float:
     """The most that a move of length 1 adds to the route's time."""
     size = 0.0
@@ -22,7 +22,7 @@ def dual_norm(weights: Floats, norm: float) -> float:
     return math.sqrt(size) if norm == 2 else size
 
 
-@kernel
+@subkernel
 def worst_tail(
     totals: Floats, rooms: Floats, weights: Floats, count: float, radius: float, norm: float
 ) -> float:
@@ -47,7 +47,7 @@ def worst_tail(
     return min(at_low, at_high)
 
 
-@kernel
+@subkernel
 def _pieces(rooms: Floats, weights: Floats, norm: float) -> Floats:
     """For each row and each k: what a move has gained and cost once its first k segments are full.
 
@@ -79,7 +79,7 @@ def _pieces(rooms: Floats, weights: Floats, norm: float) -> Floats:
     return pieces
 
 
-@kernel
+@subkernel
 def _sort(order: Ints, keys: Floats) -> None:
     """Insertion sort, because one row's order is nearly the next one's."""
     for place in range(1, len(order)):
@@ -90,7 +90,7 @@ def _sort(order: Ints, keys: Floats) -> None:
         order[place] = moved
 
 
-@kernel
+@subkernel
 def _tolled(
     totals: Floats, pieces: Floats, toll: float, count: float, radius: float, norm: float
 ) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
+from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.uncertainty.method import Method, UncertaintySet
 from sidewalk_robust_planner.uncertainty.oracle import Cut, Oracle, Packed, View, pack
 from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
@@ -17,9 +17,10 @@ from sidewalk_robust_planner.uncertainty.transport import dual_norm, worst_tail
 
 @dataclass(frozen=True, kw_only=True)
 class Wasserstein(Method):
-    """The mean of the worst `alpha` of trips, under the worst distribution within `epsilon` seconds of the data.
+    """The mean of the worst `alpha` of trips, under the worst distribution within `epsilon` s of the data.
 
-    No segment may become slower than its highest observed time. `samples` evenly spaced rows are used, or all.
+    No segment may become slower than its highest observed time. `samples` evenly spaced rows are used, or
+    all.
     """
 
     name = "wasserstein"
@@ -61,7 +62,7 @@ def _value(packed: Packed, columns: Ints, weights: Floats, cutoff: float) -> flo
     return worst_tail(totals, rooms, weights, count, radius, norm)
 
 
-@kernel
+@subkernel
 def _free_distance(packed: Packed, columns: Ints, weights: Floats, shares: Floats, size: float) -> float:
     """How far the tail's scenarios can move, on average, in the direction that hurts the route most."""
     norm = packed.scalars[2]
@@ -98,9 +99,9 @@ def _cut(packed: Packed, view: View, price: Floats) -> Cut:
     return 0.0, 0.0, 0.0
 
 
-@kernel
+@subkernel
 def _lifts(packed: Packed, columns: Ints, driven: Floats, shares: Floats) -> Floats:
-    """Under the 1- or 2-norm: how many seconds to add to each arc, so that scenarios move the radius at most."""
+    """Under the 1- or 2-norm: the seconds to add to each arc so that scenarios move the radius at most."""
     radius, norm = packed.scalars[1], packed.scalars[2]
     most = dual_norm(driven, 1.0)
     lifts = np.empty(len(driven))
@@ -129,7 +130,7 @@ def _lifts(packed: Packed, columns: Ints, driven: Floats, shares: Floats) -> Flo
     return lifts
 
 
-@kernel(fastmath=ANY_ORDER | {"nnan"})
+@subkernel(fastmath=ANY_ORDER | {"nnan"})
 def _lifted_mean(table: Floats, column: int, shares: Floats, lift: float, highest: float) -> float:
     mean = 0.0
     for row in range(len(shares)):
