@@ -12,8 +12,8 @@ from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.times import WideTimes
 
-# Chosen because the three routes differ here. On most trips in this district, two of them are the same.
-START, GOAL = srp.LatLon(60.16977, 24.94532), srp.LatLon(60.16763, 24.95145)
+# Chosen because the three routes differ: the robust one goes round signals. On most trips two are the same.
+START, GOAL = srp.LatLon(60.168286, 24.945166), srp.LatLon(60.167714, 24.952600)
 METHODS = {"robust": "ellipsoidal", "mean-time": "mean_time", "shortest": "free_flow"}
 
 
