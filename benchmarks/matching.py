@@ -28,9 +28,7 @@ EVENTS = {
 
 def accuracy() -> None:
     """Random trips: the share of times on a segment that was driven, and of driven segments with a time."""
-    print(
-        "| Network | Error | Route known | Times | On the right segment | Segments timed | Median error | 95% |"
-    )
+    print("| Network | Error | Route known | Times | Right segment | Timed | Median error | 95% error |")
     print("|---|---|---|---|---|---|---|---|")
     for place, network in {"street": mixed_street(), "Helsinki": load_network(example_path())}.items():
         cases = [

@@ -1,5 +1,6 @@
 """`sidewalk-planner log`: look at, export and merge trip logs."""
 
+import io
 import json
 import sys
 from pathlib import Path
@@ -51,6 +52,8 @@ def export(
     with TripLog(log) as opened:
         times = opened.times()
     if output is None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # It is a file's content, whatever the locale.
         write_rows(sys.stdout, LONG_HEADER, long_rows(times))
     else:
         save_times(times, output)

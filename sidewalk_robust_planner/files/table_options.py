@@ -1,5 +1,6 @@
 """What a user can say about a table that the table does not say itself."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from sidewalk_robust_planner.errors import InputError
@@ -28,7 +29,7 @@ class TableOptions:
     sheet: str | None = None
 
     def __post_init__(self) -> None:
-        choices = {
+        choices: dict[str, Collection[str]] = {
             "decimal": DECIMALS,
             "unit": TIME_UNITS_S,
             "ids": IDS,

@@ -54,7 +54,8 @@ def _sheets(data: bytes, name: object, wanted: str | None) -> dict[str, list[Rec
 
 
 def _records(sheet: Any, formulas: Any, name: object) -> list[Record]:
-    records, width = [], 0
+    records: list[Record] = []
+    width = 0
     for row, (values, written) in enumerate(zip(_rows(sheet), _rows(formulas), strict=True), 1):
         width = max(width, len(values))
         check_limit(name, row, _SHEET_ROWS, "rows in a sheet")

@@ -58,7 +58,7 @@ class Decoder:
         if not (everything or self._noise.precise) and len(self._steps) % 4:
             return []
         cost = self._steps[-1].best.cost
-        ancestors = [np.arange(len(cost))]
+        ancestors: list[Ints] = [np.arange(len(cost))]
         for step in self._steps[:0:-1]:
             ancestors.append(step.best.parents[ancestors[-1]])
         ancestors.reverse()

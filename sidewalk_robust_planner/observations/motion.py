@@ -70,7 +70,7 @@ class Motion:
             elapsed_s = at_s - last.at_s
             reach_m = math.ceil(self._noise.top_speed_mps * elapsed_s) + 1
             onward = self._onward(last.best, xy, elapsed_s, reach_m, settled_m2, jitter_m2)
-            found = Hypotheses(*map(np.concatenate, zip(onward, found, strict=True)))
+            found = Hypotheses._make(map(np.concatenate, zip(onward, found, strict=True)))
         elif len(found.cells):
             self._drift_m2 = settled_m2 * jitter_m2 / (settled_m2 + jitter_m2)
         else:
@@ -141,7 +141,7 @@ def _cheapest(found: Hypotheses) -> tuple[Hypotheses, tuple[Ints, Ints, Floats]]
     extra = cost[order] - cost[order[firsts[groups]]]
     near = (extra < DOUBTFUL) & (places < BEAM_WIDTH)
     kept = order[np.sort(firsts)[:BEAM_WIDTH]]
-    best = Hypotheses(*(values[kept] for values in found._replace(cost=cost)))
+    best = Hypotheses._make(values[kept] for values in found._replace(cost=cost))
     return best, (places[near], found.parents[order[near]], extra[near])
 
 

@@ -172,7 +172,7 @@ class SegmentLogger(Node):
     def _report(self) -> None:
         writer, report = self._writer, self._diagnostics.report
         counts = {"stored": writer.stored, "waiting": writer.waiting, "dropped": writer.dropped}
-        report("log", "error" if writer.problem else "ok", writer.problem or "writable", **counts)
+        report("log", "error" if writer.problem else "ok", writer.problem or "writable", log=True, **counts)
         if time.monotonic() - self._refused_s > REFUSAL_SHOWN_S:
             report("report", "ok", "none refused lately", refused=self._refusals)
         if (matcher := self._matcher) is None:

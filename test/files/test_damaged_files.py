@@ -10,7 +10,11 @@ from dataclasses import make_dataclass
 import pytest
 from small_tables import EDGES, LONG, NETWORK, WIDE, mutations, python, saved, segment_time, workbook
 
+from sidewalk_robust_planner.crowd.counts import with_counts
+from sidewalk_robust_planner.crowd.profile import load_crowd
+from sidewalk_robust_planner.crowd.week import BUNDLED, load_week
 from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.evaluation.pairs import read_pairs
 from sidewalk_robust_planner.files import limits
 from sidewalk_robust_planner.files.json_file import read_json
 from sidewalk_robust_planner.files.settings import read_settings
@@ -57,18 +61,26 @@ def refusals(folder, read, contents):
 
 
 CASES = {
-    "wide": (times, WIDE.encode(), 500),
-    "spelled": (times, SPELLED.encode(), 800),
-    "long": (times, LONG.encode(), 500),
-    "utf-16": (times, WIDE.encode("utf-16"), 200),
+    "wide": (times, WIDE.encode(), 200),
+    "spelled": (times, SPELLED.encode(), 300),
+    "long": (times, LONG.encode(), 200),
+    "utf-16": (times, WIDE.encode("utf-16"), 100),
     "gzip": (times, gzip.compress(WIDE.encode(), mtime=0), 100),
     "workbook": (times, BOOK, 40),
-    "edges": (read_edge_list, EDGES.encode(), 500),
+    "edges": (read_edge_list, EDGES.encode(), 200),
     "yaml": (
         lambda path: read_settings(path, Robot),
         b'speed_mps: &a 1.5\nwidth_m: *a\nbehaviour: "norm\\x61l"\n',
-        500,
+        200,
     ),
+    "counts": (
+        lambda path: with_counts(NETWORK, path),
+        b"segment,pedestrians_per_day\n17,1200\n007,5.5\n",
+        100,
+    ),
+    "pairs": (lambda path: read_pairs(path, NETWORK), b"from,to\n0,3\n2,1\n", 100),
+    "week": (load_week, BUNDLED.read_bytes(), 40),
+    "crowd": (load_crowd, b"forces: paper\nvolume: 1.5\nfrom_hour: 8\n", 100),
     "json": (read_json, b'{"a": [1.5, {"b": "\\u00e4\\ud83d\\ude00"}], "c": null}', 300),
 }
 

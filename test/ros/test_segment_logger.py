@@ -9,6 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from drives import START_S, poses_through, street
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import NavSatFix, NavSatStatus
 from sidewalk_robust_planner.msg import Route, SegmentTime
 from std_srvs.srv import SetBool, Trigger
 
@@ -133,6 +134,18 @@ def test_standing_at_the_goal_of_the_route_gives_no_time(logger):
     drive(logger, [(2000, 110, 0), (2032, 70, 0), (2062, 70, 0), (2118, 0, 0)])
     logger.ros.wait_for(lambda: logger.stored)
     assert logger.stored[0].segment == "s0"
+
+
+def test_gps_fixes_become_times(logger):
+    fixes = logger.ros.publisher(NavSatFix, "/r1/fix")
+    for at_s, x, y in poses_through([(2500, 100, 12), (2564, 20, 12)], 1).tolist():
+        # Metres in a degree at 60.17° north on the WGS 84 ellipsoid.
+        fix = NavSatFix(latitude=60.17 + y / 111_415, longitude=24.94 + x / 55_513)
+        fix.header.stamp, fix.status.status = time_of(at_s), NavSatStatus.STATUS_FIX
+        fixes.publish(fix)
+    logger.ros.wait_for(lambda: logger.stored)
+    assert (logger.stored[0].segment, logger.stored[0].from_node) == ("n1", "N2")
+    assert logger.stored[0].seconds == pytest.approx(32, abs=0.1)
 
 
 def test_a_report_is_stored_once_and_a_bad_one_is_refused(logger):
