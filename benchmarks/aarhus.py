@@ -24,8 +24,11 @@ from sidewalk_robust_planner.uncertainty.fitting import fit  # noqa: E402
 
 DATA = ROOT.parent / "shared" / "data" / "aarhus"
 PAIRS, TRIPS, LOGS, AGE_S = 500, 2000, 5, 600
+DAY_S = 86400
 # With fresh measurements every row needs its own route, so a pair is scored on one row in so many.
 STRIDE = 7
+# A quantile costs more than a route, so where routes are many it is taken for one pair in so many.
+PROMISE_STRIDE = 5
 
 
 class Trial:
@@ -105,6 +108,18 @@ class Trial:
         each = [delays(times_s[:, pair], free_s).worst_5 for pair, free_s in enumerate(self.free_flow_s)]
         return np.nanmean(each, axis=0)
 
+    def cut_interval(self, before: Floats, after: Floats) -> Floats:
+        """The 95% interval of the cut in worst-5% delay, from drawing the scored days again."""
+        _, day = np.unique(self.test_at_s // DAY_S, return_inverse=True)
+        rng, cuts = np.random.default_rng(0), []
+        for _ in range(100):
+            rows = np.concatenate(
+                [np.flatnonzero(day == d) for d in rng.integers(day[-1] + 1, size=day[-1] + 1)]
+            )
+            before_5, after_5 = self.worst_5(before[:1, :, rows], after[:1, :, rows])
+            cuts.append(1 - after_5 / before_5)
+        return np.quantile(cuts, [0.025, 0.975])
+
     def _blank(self) -> Floats:
         return np.full((2, len(self.pairs), len(self.test)), np.nan)
 
@@ -114,12 +129,13 @@ class Trial:
     def _drive(self, outcome: Floats, pair: int, rows: Sequence[int] | Floats, route: Route) -> None:
         columns = [self.column[name] for name in route.segments]
         outcome[0, pair, rows] = self.test.seconds[np.ix_(rows, columns)].sum(axis=1)
-        outcome[1, pair, rows] = route.quantile_s(0.9)
+        if len(rows) == len(self.test) or pair % PROMISE_STRIDE == 0:
+            outcome[1, pair, rows] = route.quantile_s(0.9)
 
 
 def covered(outcome: Floats) -> float:
     """The share of trips that kept their promise."""
-    took_s, promised_s = outcome[:, np.isfinite(outcome[0])]
+    took_s, promised_s = outcome[:, np.isfinite(outcome).all(axis=0)]
     return float(np.mean(took_s <= promised_s))
 
 
@@ -133,6 +149,8 @@ def results(trial: Trial) -> Iterator[tuple[str, str, str]]:
     free_5, mean_5, default_5 = trial.worst_5(free, mean, default)
     yield "Default method below free-flow routing", cut(free_5, default_5), "20%"
     yield "Default method below mean-time routing", cut(mean_5, default_5), "1%, aim 5%"
+    yield "Its 95% interval over days", "{:.1%} to {:.1%}".format(*trial.cut_interval(mean, default)), ""
+    yield "Pairs with a complete row", str(np.isfinite(free[0] + mean[0] + default[0]).any(axis=1).sum()), ""
     yield "Trips within the 90% quantile", f"{covered(default):.1%}", "87 to 93%"
 
     logged = [trial.fixed(Planner(trial.network, fit(trial.network, trial.log(1 + n)))) for n in range(LOGS)]
@@ -150,6 +168,20 @@ def results(trial: Trial) -> Iterator[tuple[str, str, str]]:
     yield "Trips within the 90% quantile, with those", f"{covered(fresh):.1%}", "87 to 93%"
 
 
+def print_validation(network: Network, train: WideTimes) -> None:
+    """The figures by which settings are chosen: they never see the scored days."""
+    assert train.at_s is not None
+    print("\n| Held-out training week, 150 pairs | Default below mean-time | Further cut from `depart` |")
+    print("|---|---|---|")
+    week = (train.at_s // DAY_S - train.at_s[0] // DAY_S) // 7
+    for number in range(3):
+        trial = Trial(network, train.take(week != number), train.take(week == number), pairs=150)
+        mean, default = trial.fixed(trial.planner, "mean_time"), trial.fixed(trial.planner)
+        mean_5, default_5, hourly_5 = trial.worst_5(mean, default, trial.by_hour())
+        days = f"{7 * number + 1} to {7 * number + 7} August"
+        print(f"| {days} | {1 - default_5 / mean_5:.1%} | {1 - hourly_5 / default_5:.1%} |", flush=True)
+
+
 def main() -> None:
     if not DATA.is_dir():
         print("The Aarhus data is absent from ../shared/data/aarhus, so this benchmark is skipped.")
@@ -163,6 +195,7 @@ def main() -> None:
     print("| | Measured | Target |\n|---|---|---|")
     for row in results(Trial(network, times.take(early), times.take(~early))):
         print(f"| {' | '.join(row)} |", flush=True)
+    print_validation(network, times.take(early))
 
 
 if __name__ == "__main__":

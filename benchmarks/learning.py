@@ -1,10 +1,10 @@
 """What learning costs: fit time and memory as the network grows, and what a request pays for conditions."""
 
+import resource
 import sys
 import time
-import tracemalloc
 from collections.abc import Callable
-from functools import partial
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -14,38 +14,35 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import grids
 
 from sidewalk_robust_planner.network.graph import Network
-from sidewalk_robust_planner.observations.times import LongTimes, WideTimes
+from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
 from sidewalk_robust_planner.uncertainty.conditions import Conditions
 from sidewalk_robust_planner.uncertainty.fitting import fit
 
-ROWS = 500
-SIDES = (32, 101)
+ROWS = 100
+SIDES = (101, 317)
+INPUTS = ("Complete table", "Table with 6% gaps", "Log of 10 times a segment", "That log over a prior")
 
 
-def inputs(network: Network) -> dict[str, Callable[[], object]]:
-    """A fit for each kind of input. Mean time stands in for the methods, whose own fits are timed elsewhere."""
+def made(name: str, network: Network) -> tuple[Times, Times | None]:
+    """The times and the prior for one kind of input."""
     rng, count = np.random.default_rng(0), len(network.segments)
     seconds = grids.times(network, ROWS).seconds
-    simulated = WideTimes(network.segment_ids, seconds, 3600.0 * rng.integers(168, size=ROWS))
-    gaps = np.where(rng.random(seconds.shape) < 0.06, np.nan, seconds)
+    if name == INPUTS[0]:
+        return WideTimes(network.segment_ids, seconds), None
+    if name == INPUTS[1]:
+        for row in seconds:
+            row[rng.random(count) < 0.06] = np.nan
+        return WideTimes(network.segment_ids, seconds, 300.0 * np.arange(ROWS)), None
     trip = np.repeat(np.arange(count // 2), 20)
     segment = (rng.integers(count, size=count // 2)[trip] + np.arange(len(trip)) % 20) % count
     log = LongTimes(
         segment=np.array(network.segment_ids, dtype=object)[segment],
         seconds=seconds[trip % ROWS, segment],
         at_s=rng.uniform(0, 21 * 86400, count // 2)[trip],
-        trip=trip.astype(str),
+        trip=np.arange(count // 2).astype(str).astype(object)[trip],
     )
-    learn = partial(fit, network, default="mean_time")
-    return {
-        "Complete table": partial(learn, WideTimes(network.segment_ids, seconds)),
-        "Simulated table, with hours": partial(learn, simulated),
-        "Measured table, 6% gaps": partial(
-            learn, WideTimes(network.segment_ids, gaps, 300.0 * np.arange(ROWS))
-        ),
-        "Log of 10 times a segment": partial(learn, log),
-        "That log over a prior": partial(learn, log, prior=simulated),
-    }
+    simulated = WideTimes(network.segment_ids, seconds, 3600.0 * rng.integers(168, size=ROWS))
+    return log, simulated if name == INPUTS[3] else None
 
 
 def cpu_s(work: Callable[[], object], repeats: int = 1) -> float:
@@ -55,33 +52,37 @@ def cpu_s(work: Callable[[], object], repeats: int = 1) -> float:
     return (time.process_time() - start_s) / repeats
 
 
-def peak_bytes(work: Callable[[], object]) -> int:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
+def cost(name: str, network: Network) -> tuple[float, float]:
+    """A fit's CPU seconds, and the megabytes by which it raises its process's peak."""
+    times, prior = made(name, network)
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    took_s = cpu_s(lambda: fit(network, times, prior=prior))
+    return took_s, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
+
+
+def _measured(name: str, side: int) -> tuple[int, float, float]:
+    cost(name, grids.grid(4, 4))
+    network = grids.grid(side, side)
+    return len(network.segments), *cost(name, network)
 
 
 def print_fits() -> None:
-    small, large = (grids.grid(side, side) for side in SIDES)
-    counts = len(small.segments), len(large.segments)
-    print(f"| Input, {ROWS} scenarios | CPU s, {counts[0]:,} segments | CPU s, {counts[1]:,} | Growth per segment "
-          "(target: about 1) | Peak memory, in tables |\n|---|---|---|---|---|")  # fmt: skip
-    for (name, on_small), on_large in zip(inputs(small).items(), inputs(large).values(), strict=True):
-        on_small()
-        small_s, large_s = cpu_s(on_small), cpu_s(on_large)
-        growth, tables = (
-            large_s / small_s * counts[0] / counts[1],
-            peak_bytes(on_large) / (8 * ROWS * counts[1]),
-        )
-        print(f"| {name} | {small_s:.2f} | {large_s:.2f} | {growth:.2f} | {tables:.1f} |", flush=True)
+    print(
+        f"Fitting the default method on grids. Tables have {ROWS} rows; growth is per segment, 1 if linear\n"
+    )
+    print("| Input | Segments | CPU s | MB | Growth in time | Growth in memory |\n|---|---|---|---|---|---|")
+    for name in INPUTS:
+        with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
+            small, large = np.array([fresh.submit(_measured, name, side).result() for side in SIDES])
+        sizes = [f"{a:,.{d}f} to {b:,.{d}f}" for a, b, d in zip(small, large, (0, 1, 0), strict=True)]
+        growth = [f"{times:.2f}" for times in (large / small)[1:] * small[0] / large[0]]
+        print(f"| {' | '.join([name, *sizes, *growth])} |", flush=True)
 
 
 def print_requests() -> None:
-    network = grids.grid(SIDES[0], SIDES[0])
-    hours = np.random.default_rng(0).integers(168, size=ROWS)
-    seconds = grids.times(network, ROWS).seconds * (1 + hours % 24 / 24)[:, None]
+    network = grids.grid(32, 32)
+    hours = np.random.default_rng(0).integers(168, size=500)
+    seconds = grids.times(network, 500).seconds * (1 + hours % 24 / 24)[:, None]
     conditions = Conditions(
         fit(network, WideTimes(network.segment_ids, seconds, 3600.0 * hours), default="mean_time")
     )

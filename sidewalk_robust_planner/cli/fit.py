@@ -81,6 +81,6 @@ def _summary(model: Model, times: list[Times], has_prior: bool) -> Iterator[str]
         yield "segments without a time " + ("keep their prior" if has_prior else "borrow from similar ones")
     if model.week is None:
         yield "the rows have no dates, so the hour of departure changes nothing"
-    yield f"a fresh delay fades by half in about {model.fading.slow_s * math.log(2) / 60:.0f} minutes"
+    yield f"a measured jam fades by half in about {model.fading.slow_s * math.log(2) / 60:.0f} minutes"
     others = [str(method) for method in model.methods if method != model.default_method]
     yield f"default method {model.default_method}" + (f"; also stored: {'; '.join(others)}" if others else "")

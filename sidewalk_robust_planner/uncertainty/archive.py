@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.limits import MAX_CELLS, MAX_SEGMENTS, check_limit
+from sidewalk_robust_planner.files.limits import MAX_CELLS, check_limit
 from sidewalk_robust_planner.network.graph import zone_named
 from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.observations.completion.evidence import WEEK_HOURS
@@ -25,6 +25,7 @@ _TRAITS = ("length_m", "width_m", "pedestrians_per_day", "free_flow_s")
 
 def save_model(model: Model, path: str | Path) -> None:
     """Write the table, and the sets of the model's `methods`."""
+    check_limit(path, model.scenarios.seconds.size, MAX_CELLS, "cells")
     header = {
         "format_version": FORMAT_VERSION,
         "segments": model.segment_ids,
@@ -50,9 +51,6 @@ def save_model(model: Model, path: str | Path) -> None:
 def load_model(path: str | Path) -> Model:
     """Read a model that `Model.save` or the `fit` command wrote."""
     header, arrays = read_archive(path, FORMAT_VERSION)
-    segment_ids = header.get("segments")
-    check_limit(path, len(segment_ids) if isinstance(segment_ids, list) else 0, MAX_SEGMENTS, "segments")
-    check_limit(path, np.size(arrays.get("seconds", ())), MAX_CELLS, "cells")
     try:
         return _model(header, arrays)
     except InputError as error:

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.atomic import replacing
 from sidewalk_robust_planner.files.json_file import parse_json
-from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES, MIB
+from sidewalk_robust_planner.files.limits import MAX_CELLS, MAX_JSON_BYTES, MAX_SEGMENTS, MIB, check_limit
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -69,10 +69,10 @@ def _read(file: IO[bytes], path: str | Path, version: int) -> tuple[dict[str, An
                 raise damaged(path, "it is compressed or encrypted, which a model never is")
             if sum(max(member.file_size, member.compress_size) for member in members) > size:
                 raise damaged(path, "its parts claim more bytes than the file has")
-            with archive.open(_HEADER) as text:
-                header = _header(text.read(MAX_JSON_BYTES + 1), path, version)
+            check_limit(f"{path}, {_HEADER}", archive.getinfo(_HEADER).file_size, MAX_JSON_BYTES, "bytes")
+            header = _header(archive.read(_HEADER), path, version)
             named = (member for member in members if member.filename.endswith(".npy"))
-            return header, {member.filename[:-4]: _array(archive, member) for member in named}
+            return header, {member.filename[:-4]: _array(archive, member, path) for member in named}
     except (*_ZIP_FAULTS, OSError) as error:
         cut = "not a zip file" in str(error) or isinstance(error, EOFError)
         raise damaged(path, "it is cut short" if cut else str(error)[:100]) from None
@@ -88,10 +88,12 @@ def _header(data: bytes, path: str | Path, version: int) -> dict[str, Any]:
             f"{path}: has model format {found}, and this release reads up to {version}: "
             "upgrade sidewalk_robust_planner, or fit the model again with this release"
         )
+    segments = header.get("segments")
+    check_limit(path, len(segments) if isinstance(segments, list) else 0, MAX_SEGMENTS, "segments")
     return header
 
 
-def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[Any]:
+def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: str | Path) -> NDArray[Any]:
     with archive.open(member) as source:
         start = source.read(len(_NPY_START) + 2)
         described = _NPY_HEADER.fullmatch(source.read(int.from_bytes(start[-2:], "little")))
@@ -101,6 +103,7 @@ def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[Any]:
         shape = tuple(int(length) for length in re.findall(rb"\d+", described[2]))
         if math.prod(shape) * dtype.itemsize != member.file_size - source.tell():
             raise ValueError(f"{member.filename} does not have the size of its shape")
+        check_limit(path, math.prod(shape), MAX_CELLS, "cells")
         array = np.empty(shape, dtype)
         raw = array.reshape(-1).view(np.uint8)
         for offset in range(0, len(raw), MIB):

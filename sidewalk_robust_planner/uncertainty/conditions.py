@@ -122,7 +122,8 @@ class Conditions:
         """
         model = self._model
         usual_s, lasting = float(model.scenarios.mean_s[segment]), float(model.fading.lasting[segment])
-        spread_s = math.sqrt(np.square(model.scenarios.seconds[segment] - usual_s).mean())
+        departures_s = model.scenarios.seconds[segment] - usual_s
+        spread_s = math.sqrt(departures_s @ departures_s / len(departures_s))
         states = np.full((_KEPT, 5), np.inf)
         slow_s, doubt, last_s = 0.0, lasting, -math.inf
         for state, (at_s, seconds) in zip(states, self._readings[segment], strict=False):

@@ -124,16 +124,21 @@ class Model:
             return replace(self, zone=network.zone).with_sets(self._sets.copy())
         else:
             return self
+        return self._carried_to(model, source)
+
+    def _carried_to(self, model: "Model", source: Ints) -> "Model":
+        """`model` with this one's sets. A default that is lost gives way, or a robot would get no route."""
+        sets, default = {}, self.default_method
         for method in self.methods:
             try:
-                model.with_sets({method: method.carry(self.fitted(method), source, model.scenarios)})
+                sets[method] = method.carry(self.fitted(method), source, model.scenarios)
             except MethodNotFitted:
-                warnings.warn(
-                    f'the set for "{method}" does not fit the edited network: fit the model again',
-                    InputWarning,
-                    stacklevel=2,
-                )
-        return replace(model, methods=tuple(model._sets)).with_sets(model._sets)
+                message = f'the set for "{method}" does not fit the edited network: fit the model again'
+                if method == default:
+                    default = DEFAULT_METHOD
+                    message += f'. Until then the default method is "{default}"'
+                warnings.warn(message, InputWarning, stacklevel=3)
+        return replace(model, methods=tuple(sets), default_method=default).with_sets(sets)
 
     def _rearranged(self, network: Network, traits: Traits, source: Ints) -> "Model":
         seconds, lasting = self.scenarios.seconds[source], self.fading.lasting[source]

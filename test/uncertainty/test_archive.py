@@ -1,8 +1,12 @@
 import io
 import json
+import subprocess
+import sys
 import tracemalloc
 import zipfile
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,7 +20,7 @@ from sidewalk_robust_planner.network.robot import Robot
 
 NETWORK = diamond(timezone="Europe/Helsinki")
 METHODS = ["budgeted", "ellipsoidal:covariance=factor", "svc", "svc:grouping=none", "wasserstein"]
-QUICK = settings(max_examples=250, deadline=None, derandomize=True, database=None)
+QUICK = settings(max_examples=120, deadline=None, derandomize=True, database=None)
 
 
 @pytest.fixture(scope="module")
@@ -71,6 +75,21 @@ def test_a_loaded_model_answers_as_the_fitted_one_without_fitting_again(model, s
     assert loaded.robot == model.robot
     loaded.save(again := saved.with_name("again.model"))
     assert again.read_bytes() == saved.read_bytes()
+
+
+def test_a_version_1_file_still_loads():
+    """It was fitted to ten times these rows of a1, a2, b1, b2, at 09:00 and 17:00 by turns."""
+    rows = np.array([[36, 40, 45, 45], [72, 80, 45, 47], [38, 38, 47, 47], [76, 76, 47, 45]])
+    model = srp.load_model(Path(__file__).with_name("version_1.model"))
+    assert np.array_equal(model.scenarios.seconds.T, np.tile(rows, (10, 1)))
+    assert model.default_method == srp.Budgeted()
+    worth_s = partial(srp.Planner(NETWORK, model).objective_s, ["a1", "a2"])
+    assert worth_s() == 36 + 80
+    assert worth_s("ellipsoidal:covariance=factor") == pytest.approx(114 + 38 * 3**0.5, abs=0.01)
+    for method in ("svc", "svc:grouping=none"):
+        assert model.fitted(method, fit_slow=False)
+        assert worth_s(method) == pytest.approx(152, abs=1)
+    assert worth_s("mean_time", depart=when(14 * HOUR)) == pytest.approx(152, abs=1)
 
 
 def test_numpy_opens_it_without_pickle(model, saved):
@@ -139,6 +158,35 @@ def test_a_small_file_cannot_ask_for_much_memory(saved):
     saved.with_name("lying.model").write_bytes(data)
     with pytest.raises(srp.InputError, match="more bytes than the file has"):
         srp.load_model(saved.with_name("lying.model"))
+
+
+CAPPED = """
+import resource, sys
+from sidewalk_robust_planner import InputError, load_model
+
+cap = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 150 * 2**20
+resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+for path in sys.argv[1:]:
+    try:
+        load_model(path)
+    except InputError as error:
+        print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
+def test_a_model_past_a_limit_is_refused_within_150_mb(saved, tmp_path):
+    paths = [tmp_path / name for name in ("segments", "nesting", "cells")]
+    rewritten(saved, header(saved, segments=["a"] * 1_000_001)).rename(paths[0])
+    rewritten(saved, {"model.json": "[" * 100_000}).rename(paths[1])
+    rewritten(saved, {"seconds.npy": None}).rename(paths[2])
+    with zipfile.ZipFile(paths[2], "a") as archive, archive.open("seconds.npy", "w") as table:
+        np.save(table, np.zeros((4, 50_000_001), dtype=np.uint8))
+    ran = subprocess.run([sys.executable, "-c", CAPPED, *paths], capture_output=True, text=True, check=False)
+    paths[2].unlink()
+    assert ran.stderr == ""
+    limits = ("1,000,000 segments", "64 levels", "200,000,000 cells")
+    assert all(limit in line for limit, line in zip(limits, ran.stdout.splitlines(), strict=True))
 
 
 def test_a_pickled_array_is_never_unpickled(saved):

@@ -83,6 +83,15 @@ def test_after_a_map_edit_the_sets_that_can_be_carried_over_are():
         aligned.fitted("svc:grouping=none", fit_slow=False)
 
 
+def test_a_default_that_cannot_be_carried_over_gives_way_to_the_ellipsoid():
+    model = srp.fit(NETWORK, wide(NETWORK, SECONDS[:80]), default="svc:grouping=none")
+    assert model.aligned(chain(4)).default_method == srp.Svc(grouping="none")
+    with pytest.warns(srp.InputWarning) as said:
+        aligned = model.aligned(LONGER)
+    assert 'default method is "ellipsoidal' in str(said[-1].message)
+    assert len(aligned.fitted(aligned.default_method, fit_slow=False).centre_s) == 7
+
+
 def test_requests_with_ever_new_parameters_do_not_pile_up(model):
     first, stored = model.fitted("ellipsoidal:size=0"), model.fitted(model.default_method)
     for size in range(4, 200):

@@ -1,5 +1,6 @@
 """One segment's distribution of times, and how readings change it."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -72,4 +73,14 @@ def normal_scores(shares: Floats) -> Floats:
 
 def rank_scores(seconds: Floats) -> Floats:
     """Normal scores of the times among themselves. Equal times have equal scores."""
-    return normal_scores(Belief.of(seconds, 1).shares_below(seconds))
+    order = np.argsort(seconds)
+    rising = seconds[order]
+    ends = np.concatenate([[0], (rising[1:] != rising[:-1]).nonzero()[0] + 1, [len(rising)]])
+    scores = np.empty(len(seconds))
+    scores[order] = _half_step_scores(len(seconds))[ends[:-1] + ends[1:]].repeat(ends[1:] - ends[:-1])
+    return scores
+
+
+@lru_cache(maxsize=256)
+def _half_step_scores(count: int) -> Floats:
+    return normal_scores(np.linspace(0, 1, 2 * count + 1))

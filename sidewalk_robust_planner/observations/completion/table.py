@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.files.limits import MAX_CELLS
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.completion.belief import (
     PRIOR_STRENGTH,
@@ -85,7 +86,7 @@ def _unsettle(prior: Completed) -> None:
 
 def _blank(evidence: Evidence) -> Completed:
     """Scenarios that stand for the hours of the log, in their proportions and in random order."""
-    rows = 1000 if len(evidence.table) <= 10_000 else 500
+    rows = 1000 if len(evidence.table) <= 10_000 else min(500, MAX_CELLS // len(evidence.table))
     hours = evidence.hours(evidence.log.at_s)
     order = np.argsort(hours)
     hours = Belief(hours[order], evidence.log_weights[order]).quantiles((np.arange(rows) + 0.5) / rows)
@@ -129,12 +130,13 @@ def _add_log(
         ranking = draw if week is None else _by_hour(draw, belief, week, table.hours, segment)
         if not everywhere:
             share = min(weights.sum() / belief.weights.sum(), 1)
-            ranking = share * ranking + (1 - share) * rank_scores(table.seconds[segment])
+            ranking = share * rank_scores(ranking) + (1 - share) * rank_scores(table.seconds[segment])
         table.seconds[segment] = belief.column(ranking)
 
 
 def _by_hour(draw: Floats, belief: Belief, week: Week, hours: Ints, segment: int) -> Floats:
-    """Normal scores of times that have each scenario's hourly mean and spread."""
-    mean_s = np.average(belief.seconds, weights=belief.weights)
-    spread_s = np.sqrt(np.average((belief.seconds - mean_s) ** 2, weights=belief.weights))
-    return rank_scores(mean_s * week.mean[hours, segment] + spread_s * week.spread[hours, segment] * draw)
+    """Times that have each scenario's hourly mean and spread."""
+    shares = belief.weights / belief.weights.sum()
+    mean_s = shares @ belief.seconds
+    spread_s = np.sqrt(shares @ (belief.seconds - mean_s) ** 2)
+    return mean_s * week.mean[:, segment][hours] + spread_s * week.spread[:, segment][hours] * draw
