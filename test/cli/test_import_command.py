@@ -58,6 +58,10 @@ def test_a_gap_behind_a_private_gate_is_not_offered_for_closing(tmp_path, run):
     assert "(blocked: no public access on foot)" in run(write_osm(tmp_path, nodes, WAYS))[1]
 
 
+def test_a_gap_of_no_length_is_explained(tmp_path, run):
+    assert "touch but share no node" in run(write_osm(tmp_path, {**NODES, 4: (50, 0)}, WAYS))[1]
+
+
 def test_a_gap_over_a_road_is_reported_as_that(tmp_path, run):
     nodes = {**NODES, 4: (100, -20), 5: (100, -70)}
     assert "cuts off 0.05 km (across a carriageway)" in run(write_osm(tmp_path, nodes, WAYS))[1]

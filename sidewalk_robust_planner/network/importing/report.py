@@ -71,6 +71,8 @@ def _cause(gap: Gap, dropped: list[Dropped]) -> str:
     for one in reversed(dropped):
         if one.reason != CARRIAGEWAY and np.hypot(*(one.line[[0, -1], None] - gap.link).T).min() < 1.0:
             return f" (blocked: {one.reason[:36]})"
+    if gap.length_m < 0.05:
+        return " (the lines touch but share no node, and may be on different levels)"
     link = shapely.linestrings(gap.link)
     roads = (shapely.linestrings(one.line) for one in dropped if one.reason == CARRIAGEWAY)
     return " (across a carriageway)" if any(link.crosses(road) for road in roads) else ""
