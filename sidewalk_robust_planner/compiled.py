@@ -4,6 +4,8 @@ import functools
 import hashlib
 import inspect
 import os
+import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +13,8 @@ from typing import Any, TypeVar, overload
 
 import numba
 from numba.extending import register_jitable
+
+from sidewalk_robust_planner.errors import InputWarning
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,8 +27,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """`numba.njit`, cached on disk and free of the GIL. A kernel calls only kernels of its own folder."""
     if function is None:
         return lambda decorated: kernel(decorated, **options)
-    with cache_for(function):
-        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+    with cache_for(function) as cache:
+        return numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function)
 
 
 @overload
@@ -39,21 +43,35 @@ def subkernel(function: Any = None, /, **options: Any) -> Any:
 
 
 @contextmanager
-def cache_for(function: Callable[..., Any]) -> Iterator[None]:
-    """Point numba at a cache named after all the kernel sources in the function's folder.
+def cache_for(function: Callable[..., Any]) -> Iterator[bool]:
+    """Point numba at a cache named after the kernels in the function's folder. False if there is none.
 
     numba itself notices a change only in a kernel's own file, so after an upgrade it would keep running old
     copies of the kernels that this one calls. The user's cache also works for a read-only installation.
     """
     settings: Any = numba.config
     chosen = settings.CACHE_DIR
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - never raises
-    digest = _digest(Path(inspect.getfile(function)).parent)
-    settings.CACHE_DIR = str(Path(chosen or home) / "sidewalk_robust_planner" / digest)
+    root = _root(chosen)
+    if root is not None:
+        settings.CACHE_DIR = str(root / _digest(Path(inspect.getfile(function)).parent))
     try:
-        yield
+        yield root is not None
     finally:
         settings.CACHE_DIR = chosen
+
+
+@functools.cache
+def _root(chosen: str) -> Path | None:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - never raises
+    root = Path(chosen or home) / "sidewalk_robust_planner"
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError as error:
+        advice = "so every start compiles anew: set NUMBA_CACHE_DIR to a writable folder"
+        warnings.warn(f"{root}: {error.strerror}, {advice}", InputWarning, stacklevel=1)
+        return None
+    return root
 
 
 @functools.cache

@@ -76,5 +76,5 @@ _CUT = types.UniTuple(types.float64, 3)(_PACKED, _VIEW, _FLOATS)
 
 @functools.cache
 def _compile(function: Callable[..., Any], signature: Any) -> Any:
-    with cache_for(function):
-        return numba.cfunc(signature, cache=True, error_model="numpy")(function)
+    with cache_for(function) as cache:
+        return numba.cfunc(signature, cache=cache, error_model="numpy")(function)
