@@ -1,7 +1,7 @@
 """Learning on measured times: trained on the Aarhus data of 1 to 21 August 2014, scored on the rest."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -11,7 +11,7 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from sidewalk_robust_planner.arrays import Floats  # noqa: E402
+from sidewalk_robust_planner.arrays import Floats, Ints  # noqa: E402
 from sidewalk_robust_planner.errors import NoRoute  # noqa: E402
 from sidewalk_robust_planner.evaluation.criteria import delays  # noqa: E402
 from sidewalk_robust_planner.network.graph import Network  # noqa: E402
@@ -86,7 +86,9 @@ class Trial:
                         planner.observe(name, seconds, at=when)
                 told += 1
             for pair in range(row % STRIDE, len(self.pairs), STRIDE):
-                self._drive(outcome, pair, [row], planner.plan(*self.pairs[pair], depart=self._when(row)))
+                self._drive(
+                    outcome, pair, np.array([row]), planner.plan(*self.pairs[pair], depart=self._when(row))
+                )
         return outcome
 
     def log(self, seed: int) -> LongTimes:
@@ -126,9 +128,9 @@ class Trial:
     def _when(self, row: int) -> datetime:
         return datetime.fromtimestamp(self.test_at_s[row], self.network.zone)
 
-    def _drive(self, outcome: Floats, pair: int, rows: Sequence[int] | Floats, route: Route) -> None:
+    def _drive(self, outcome: Floats, pair: int, rows: Ints, route: Route) -> None:
         columns = [self.column[name] for name in route.segments]
-        outcome[0, pair, rows] = self.test.seconds[np.ix_(rows, columns)].sum(axis=1)
+        outcome[0, pair, rows] = self.test.seconds[rows[:, None], columns].sum(axis=1)
         if len(rows) == len(self.test) or pair % PROMISE_STRIDE == 0:
             outcome[1, pair, rows] = route.quantile_s(0.9)
 

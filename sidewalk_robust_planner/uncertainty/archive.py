@@ -132,6 +132,6 @@ def _numbers(
 
 def _robot(stored: Any) -> Robot:
     try:
-        return Robot(**{key: tuple(v) if isinstance(v, list) else v for key, v in stored.items()})
-    except (AttributeError, TypeError, ValueError):
+        return Robot(**stored)
+    except (TypeError, ValueError):
         raise InputError("its robot cannot be read") from None

@@ -90,12 +90,12 @@ class Conditions:
         slow, fast = CEILING * np.exp(-age_s / fading.slow_s), CEILING * np.exp(-age_s / fading.fast_s)
         correlation = lasting * slow + (1 - lasting) * fast
         change_s = slow_s * slow + fast_s * fast
-        if hourly is None:
+        if hourly is not None:
+            hour, shift_s, scale = hourly.hour, hourly.shift_s.copy(), hourly.scale.copy()
+        else:
             hour, count = WEEK_HOURS, len(self._model.segment_ids)
             shift_s, scale = np.zeros(count), np.ones(count)
             change_s += correlation * offset_s
-        else:
-            hour, shift_s, scale = hourly.hour, hourly.shift_s.copy(), hourly.scale.copy()
         before_s = shift_s[segments] + scale[segments] * usual_s
         after_s = np.maximum(before_s + change_s, 0.05 * before_s)
         # What the reading explains leaves the spread, and the rest grows with the time itself.

@@ -102,7 +102,7 @@ class Evidence:
         log = self.log.take(np.isfinite(self.log.at_s))
         seen = np.zeros(len(self.table), dtype=bool) if not len(rows) else self.table_counts > 0
         seen[log.segment] = True
-        place = np.cumsum(seen) - 1
+        place = np.cumsum(seen).astype(np.intp) - 1
         blocks = 1 + int(seen.sum()) * max(cells_per_segment, len(rows)) // _BLOCK_CELLS
         for block in range(min(blocks, int(seen.sum()))):
             segments = np.flatnonzero(seen)[block::blocks]

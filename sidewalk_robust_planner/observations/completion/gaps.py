@@ -48,9 +48,9 @@ def fill_gaps(table: Floats, counts: Ints, network: Network, belief: Callable[[i
         table[segment, gap] = belief(segment).quantiles(ndtr(scores[segment, gap]))
 
     shared = _mean_correlation(scores, total, len(seen))
-    for segment in np.flatnonzero(counts == 0):
+    for unseen in np.flatnonzero(counts == 0).tolist():
         ranking = np.sqrt(shared) * _standard(total) + np.sqrt(1 - shared) * rng.standard_normal(rows)
-        table[segment] = belief(segment).column(ranking)
+        table[unseen] = belief(unseen).column(ranking)
 
 
 def _drawn(own: Floats, gap: Ints, total: Floats, others: Floats, rng: np.random.Generator) -> Floats:

@@ -71,7 +71,7 @@ def _holds_scenarios(table: WideTimes, network: Network, over_a_prior: bool) -> 
         return True
     counts = sum(np.isfinite(row).astype(np.int32) for row in table.seconds)
     enough = _FEWEST_ROWS_OVER_A_PRIOR if over_a_prior else _FEWEST_ROWS
-    return (
+    return bool(
         len(table) >= enough and np.sum(counts) >= _LEAST_FILLED * len(table) * np.count_nonzero(counts) > 0
     )
 

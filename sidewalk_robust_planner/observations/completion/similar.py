@@ -107,12 +107,14 @@ def borrowed_times(
     Each ratio comes from its own scenario, so the borrower is slow when its lenders are.
     """
     rows = seconds.shape[1]
-    ratios = np.ones(rows)
+    ratios: Floats = np.ones(rows)
     if len(lenders):
         lender = lenders[rng.permutation(rows) % len(lenders)]
         ratios = seconds[lender, np.arange(rows)] / lender_free_flow_s[lender]
     if rows > 1:
-        ratios = unsettled(ratios, missing_spread(np.log(ratios + 1e-3).var()), rng.exponential(size=rows))
+        ratios = unsettled(
+            ratios, missing_spread(np.log(ratios + 1e-3).var()), rng.standard_exponential((rows,))
+        )
     return free_flow_s * ratios
 
 

@@ -89,7 +89,8 @@ def _blank(evidence: Evidence) -> Completed:
     rows = 1000 if len(evidence.table) <= 10_000 else min(500, MAX_CELLS // len(evidence.table))
     hours = evidence.hours(evidence.log.at_s)
     order = np.argsort(hours)
-    hours = Belief(hours[order], evidence.log_weights[order]).quantiles((np.arange(rows) + 0.5) / rows)
+    reached = np.cumsum(evidence.log_weights[order])
+    hours = hours[order][np.searchsorted(reached[:-1], (np.arange(rows) + 0.5) / rows * reached[-1])]
     return Completed(np.empty((len(evidence.table), rows)), np.random.default_rng(0).permutation(hours))
 
 
@@ -114,7 +115,7 @@ def _add_log(
         log.seconds if week is None else log.seconds / week.mean[evidence.hours(log.at_s), log.segment]
     )
     scores = np.empty(len(log))
-    for segment in logged:
+    for segment in logged.tolist():
         own = slice(starts[segment], starts[segment + 1])
         belief = before(segment).updated(
             ordinary_s[own], evidence.log_weights[own], traits.free_flow_s[segment]
@@ -123,7 +124,7 @@ def _add_log(
 
     segments = np.arange(len(table.seconds)) if everywhere else logged
     for segment, draw in zip(
-        segments, draw_scores(network, log, scores, segments, len(table.hours)), strict=True
+        segments.tolist(), draw_scores(network, log, scores, segments, len(table.hours)), strict=True
     ):
         seconds, weights = evidence.logged(segment)
         belief = before(segment).updated(seconds, weights, traits.free_flow_s[segment])

@@ -57,10 +57,10 @@ def _correlations(
         return np.asarray(table[:, first].multiply(table[:, second]).sum(axis=0)).ravel()
 
     def per_segment(values: Floats) -> Floats:
-        return np.bincount(first, values, count) + np.bincount(second, values, count)
+        return (np.bincount(first, values, count) + np.bincount(second, values, count)).astype(float)
 
     pair_sums, pair_trips = over_pairs(scores), over_pairs(np.ones(len(scores)))
-    sums, pairs = np.bincount(segment, scores * others, count), np.bincount(segment, mates, count)
+    sums, pairs = (np.bincount(segment, values, count).astype(float) for values in (scores * others, mates))
     far_sums, far_pairs = sums - per_segment(pair_sums), pairs - per_segment(pair_trips)
     pairs_per_trip = max(pairs.sum() / (trip.max() + 1), 1)
     usual = _shrunk(far_sums.sum(), far_pairs.sum(), _ASSUMED, _ASSUMED_TRIPS * pairs_per_trip)
