@@ -10,7 +10,7 @@ help: ## List these targets
 setup: ## Install the libraries and ROS under .env/, and build the messages
 	@$(RUN) true
 
-demo: setup ## Plan a delivery on the bundled example, over ROS
+demo: ## Plan a delivery on the bundled example, over ROS
 	@$(RUN) python scripts/demo.py
 
 lint: setup ## Check style, types and the order of imports

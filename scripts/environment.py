@@ -14,6 +14,7 @@ import signal
 import subprocess
 import sys
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 if sys.version_info < (3, 11):  # noqa: UP036 - this runs on whatever python3 the user has
@@ -27,6 +28,8 @@ WHEELS = ROOT / "scripts" / "ros-wheels.lock"
 PYTHON_VERSION = "{}.{}".format(*sys.version_info)
 BUILT_FROM = ("CMakeLists.txt", "package.xml", "msg/*.msg", "srv/*.srv", "action/*.action", "resource/*.in")
 SHARED = ("config", "launch")
+GENERATE = "rosidl_generate_interfaces("
+WITHOUT_CPP = 'list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")\n'
 
 
 def kind_of_ros() -> str:
@@ -69,14 +72,17 @@ class Environment:
             self._step("libraries", map(str, wanted), self._install)
             if self.ros == "none":
                 return
-            self._build(PACKAGE, ROOT)
+            sources = {PACKAGE: ROOT} | {name: ROOT / "test" / "interfaces" / name for name in self.stand_ins}
+            # Side by side, because configuring and generating take one core each.
+            with ThreadPoolExecutor() as pool:
+                list(pool.map(self._build, sources, sources.values()))
             self._link_sources()
-            for name in self.stand_ins:
-                self._build(name, ROOT / "test" / "interfaces" / name)
 
     def variables(self) -> dict[str, str]:
         """The process environment that activating the venv and sourcing the build would give."""
         variables = dict(os.environ, VIRTUAL_ENV=str(self.venv))
+        # pip leaves byte-compiling to the first import, which would otherwise be repeated in every process.
+        variables.pop("PYTHONDONTWRITEBYTECODE", None)
 
         def prepend(name: str, paths: Iterable[Path]) -> None:
             entries = [*map(str, paths), *variables.get(name, "").split(os.pathsep)]
@@ -104,7 +110,7 @@ class Environment:
         stamp = self.folder / f"{name}.done"
         digest = hashlib.sha256("\0".join(inputs).encode()).hexdigest()
         if not stamp.exists() or stamp.read_text() != digest:
-            print(f"Setting up {name} in {self.folder.relative_to(ROOT)} ...", file=sys.stderr, flush=True)
+            sys.stderr.write(f"Setting up {name} in {self.folder.relative_to(ROOT)} ...\n")
             stamp.unlink(missing_ok=True)
             make()
             stamp.write_text(digest)
@@ -136,7 +142,7 @@ class Environment:
             # The distribution's messages are compiled against its own NumPy.
             ros = ["numpy==" + self._call(python, "-c", "import rclpy.node, numpy; print(numpy.__version__)")]
             ros += [] if shutil.which("colcon") else ["colcon-common-extensions"]
-        self._call(python, "-m", "pip", "install", "--editable", f"{ROOT}[test]", *ros)
+        self._call(python, "-m", "pip", "install", "--no-compile", "--editable", f"{ROOT}[test]", *ros)
         if self.ros == "wheels":
             self._repair_wheels()
 
@@ -159,8 +165,15 @@ class Environment:
                 (copy / folder).mkdir(parents=True, exist_ok=True)
             for path in files:
                 shutil.copy(source / path, copy / path)
-            python = f"-DPython3_EXECUTABLE={self.venv / 'bin' / 'python'}"
-            self._call("colcon", "build", "--paths", copy, "--cmake-args", "-DBUILD_TESTING=OFF", python)
+            if self.ros == "wheels":
+                # They have no rclcpp to use the messages' C++ bindings, which are half of the work.
+                recipe = copy / "CMakeLists.txt"
+                recipe.write_text(recipe.read_text().replace(GENERATE, WITHOUT_CPP + GENERATE))
+            self._call(
+                *("colcon", "--log-base", f"log/{name}", "build", "--paths", copy, "--merge-install"),
+                *("--build-base", f"build/{name}", "--install-base", f"install/{name}", "--cmake-args"),
+                *("-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={self.venv / 'bin' / 'python'}"),
+            )
 
         self._step(
             name, [WHEELS.read_text(), *(f"{path}{(source / path).read_text()}" for path in files)], build
@@ -170,7 +183,9 @@ class Environment:
         """Link the sources into the build, so that edited and new files count at once."""
         installed = sites_in(self.prefix)[0] / PACKAGE
         links = {installed / source.name: source for source in (ROOT / PACKAGE).iterdir()}
-        links |= {self.prefix / "share" / PACKAGE / name: ROOT / name for name in SHARED}
+        # File by file, because `ros2 launch` does not look inside a linked folder.
+        shared = (path.relative_to(ROOT) for name in SHARED for path in (ROOT / name).iterdir())
+        links |= {self.prefix / "share" / PACKAGE / path: ROOT / path for path in shared}
         for link, source in links.items():
             if not link.is_symlink() and source.name != "__pycache__":
                 shutil.rmtree(link, ignore_errors=True)
