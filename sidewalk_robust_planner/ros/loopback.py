@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 import signal
 import socket
 import subprocess
@@ -57,6 +58,9 @@ class Program:
     def __init__(self, command: Sequence[str], log: Path, environment: Mapping[str, str]) -> None:
         self._log = log
         self.stopped = False
+        if shutil.which("setpriv"):
+            # The node then ends with this process, even one that is killed.
+            command = ["setpriv", "--pdeathsig", "TERM", *command]
         with log.open("w") as output:
             self.process = subprocess.Popen(
                 command, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output
@@ -78,10 +82,14 @@ class Program:
 
 
 class Loopback:
-    """Starts nodes and talks to them through its own `node`, which spins only while a method waits."""
+    """Starts nodes and talks to them through its own `node`, which spins only while a method waits.
 
-    def __init__(self) -> None:
-        self.domain, self._reservation = confine()
+    Given the `domain` of one in another process, it joins that graph.
+    """
+
+    def __init__(self, domain: int | None = None) -> None:
+        free, self._reservation = confine()
+        self.domain = free if domain is None else domain
         self._folder = tempfile.TemporaryDirectory(prefix="sidewalk-ros-")
         os.environ["ROS_LOG_DIR"] = self._folder.name
         self._context = rclpy.Context()
