@@ -18,6 +18,8 @@ from sidewalk_robust_planner.crowd.sidewalks import FULLEST_PER_M_S
 
 GIVES_UP_S = 20.0
 """Someone who has been stuck this long goes indoors."""
+ROBOT_CLEAR_M = 4.0
+"""Nobody comes out of doors this near the robot, or a steady stream would hold it there for good."""
 NOWHERE = -1
 
 STREET = record_type("share_per_s pace", ("luck", "u8"), ("next_id", "u4"))
@@ -84,7 +86,8 @@ def admit(
             me.speed, me.luck, me.id, me.piece = speed * street.pace, bits(street), street.next_id, index
             me.top_speed *= me.speed
             me.onward = _choose(me, piece, ground.pieces)
-            if _place(agents, count, piece, piece.length * uniform(me) * filling, ground.obstacles, cast[1]):
+            along = piece.length * uniform(me) if filling else _door(piece, cast[1])
+            if _place(agents, count, piece, along, ground.obstacles, cast[1]):
                 street.next_id += np.uint32(1)
                 count += 1
     return count
@@ -119,6 +122,15 @@ def _unfed(index: int, ground: Ground) -> float:
         if other != index:
             fed += ground.pieces[other].per_day * ground.is_open[other]
     return 1.0 - fed / max(_junction(back, ground.pieces), 1e-12)
+
+
+@kernel_part
+def _door(piece: Record, robot: Record) -> float:
+    """How far along a piece its newcomers appear: at its start, or else beyond the robot."""
+    dx, dy = robot.x - piece.x, robot.y - piece.y
+    if dx * dx + dy * dy > ROBOT_CLEAR_M**2:
+        return 0.0
+    return min(dx * piece.tx + dy * piece.ty + ROBOT_CLEAR_M, piece.length)
 
 
 @kernel_part
