@@ -2,7 +2,10 @@
 
 import sys
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Annotated
 
@@ -67,7 +70,7 @@ def command(
         network = with_counts(network, counts, tables)
     checkpoint = output.with_name(f"{output.name}.partial")
     try:
-        with progress_bar("Simulating") as report:
+        with _bar_once_begun() as report:
             campaign = simulate(
                 network,
                 scenarios=scenarios,
@@ -86,6 +89,14 @@ def command(
         raise typer.Exit(INTERRUPTED) from None
     checkpoint.unlink(missing_ok=True)
     _report(campaign, network, network.free_flow_s(machine).sum(), output)
+
+
+@contextmanager
+def _bar_once_begun() -> Iterator[Callable[[int, int], None]]:
+    """A bar that appears at the first report, so that a refused campaign prints only its error."""
+    with ExitStack() as stack:
+        bar = cache(lambda: stack.enter_context(progress_bar("Simulating")))
+        yield lambda done, total: bar()(done, total)
 
 
 def _check_output(output: Path, inputs: list[Path | None]) -> None:

@@ -16,7 +16,7 @@ from sidewalk_robust_planner.crowd.checkpoint import Checkpoint
 from sidewalk_robust_planner.crowd.design import PAPER_SCENARIOS, Schedule, layouts, schedule
 from sidewalk_robust_planner.crowd.profile import DEFAULT_CROWD, CrowdProfile
 from sidewalk_robust_planner.crowd.sidewalks import sidewalks_of
-from sidewalk_robust_planner.crowd.tile import SCENARIO, Tile, simulate_tile
+from sidewalk_robust_planner.crowd.tile import SCENARIO, Tile, compile_for, simulate_tile
 from sidewalk_robust_planner.crowd.week import load_week
 from sidewalk_robust_planner.crowd.workers import executor_for
 from sidewalk_robust_planner.errors import InputError
@@ -82,6 +82,8 @@ def simulate(
         executor, ahead = stack.enter_context(executor_for(workers, scheduler))
         kept = None if checkpoint is None else stack.enter_context(closing(Checkpoint(checkpoint)))
         running: dict[Future[tuple[Floats, Bools]], tuple[_Block, Tile]] = {}
+        if progress:
+            progress(0, seconds.size)
 
         def collect(leaving: int) -> None:
             while len(running) > leaving:
@@ -95,6 +97,8 @@ def simulate(
             if kept and (result := kept.get(tile)):
                 record(block, result)
             else:
+                if scheduler is None:
+                    compile_for(tile)
                 running[executor.submit(simulate_tile, tile)] = block, tile
                 collect(ahead)
         collect(0)

@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -69,6 +70,13 @@ def simulate_tile(tile: Tile) -> tuple[Floats, Bools]:
     capped = seconds >= cap_s
     seconds = np.minimum(seconds, cap_s)
     return seconds if tile.layout is not None else seconds + _signal_waits_s(tile), capped
+
+
+def compile_for(tile: Tile) -> None:
+    """Compile the kernel on this thread, where Ctrl-C can stop it as it could not on a worker's."""
+    dispatcher: Any = drive_all
+    if not dispatcher.signatures:
+        drive_all(records(RUN, 0), _stage(tile), np.empty(0))
 
 
 def _runs(tile: Tile) -> Records:
