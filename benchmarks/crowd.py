@@ -1,15 +1,11 @@
 """The crowd kernel beside JuPedSim's social force model, the paper's campaign, and the live crowd."""
 
 import os
-import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 import numba
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.crowd.agents import PEOPLE, Records, people
@@ -27,7 +23,7 @@ from sidewalk_robust_planner.network.load import load_network
 
 LENGTH_M, WIDTH_M, SPEED_MPS = 300.0, 5.0, 1.3
 CORRIDOR = np.array([(-1, -1), (LENGTH_M, -1), (LENGTH_M, 1), (-1, 1)]) * [1, WIDTH_M / 2]
-WALK_S, PEER_STEP_S = 6.0, 0.01
+SETTLING_S, WALK_S, PEER_STEP_S = 0.9, 6.0, 0.01
 NOON_S = 1_705_485_600.0
 Row = tuple[str, str, str]
 
@@ -52,6 +48,7 @@ def ours_s(places: Floats, walls: Walls) -> float:
     agents, cells = people(len(places), PEOPLE["calibrated"], SPEED_MPS), cells_for(len(places))
     agents.x, agents.y = places.T
     plain = agents.view(np.ndarray)
+    walk(plain, walls, cells, round(SETTLING_S / STEP_S))
     seconds = cpu_s(lambda: walk(plain, walls, cells, round(WALK_S / STEP_S)))
     assert (agents.x - places[:, 0]).mean() > 0.5 * SPEED_MPS * WALK_S, "the crowd did not walk"
     return seconds
@@ -76,13 +73,14 @@ def peer_s(places: Floats) -> float:
                 radius=0.2,
             )
         )
+    simulation.iterate(round(SETTLING_S / PEER_STEP_S))
     seconds = cpu_s(lambda: simulation.iterate(round(WALK_S / PEER_STEP_S)))
     assert simulation.agent_count() == len(places)
     return seconds
 
 
 def kernel_rows(count: int) -> list[Row]:
-    """One person per square metre, from the same places in the same corridor. The best of three rounds."""
+    """One person per square metre, under way from the same places in one corridor. Best of three rounds."""
     places = spread_out(count, count / WIDTH_M, WIDTH_M - 0.1, np.random.default_rng(0))
     walls = walls_of([CORRIDOR])
     rounds = [(np.median([ours_s(places, walls) for _ in range(21)]), peer_s(places)) for _ in range(3)]

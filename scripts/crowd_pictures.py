@@ -5,8 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
 from sidewalk_robust_planner.crowd.driver import Driver
 from sidewalk_robust_planner.crowd.live import LiveCrowd
 from sidewalk_robust_planner.drawing.animation import draw_animation
