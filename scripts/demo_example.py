@@ -14,8 +14,8 @@ from sidewalk_robust_planner.network.example import example_path
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.load import save_times
 
-SCENARIOS = 168
-"""To fit, and as many again to score: each half has every simulated hour of the week twice."""
+SCENARIOS = 126
+"""To fit, and as many again to score. Together they have each simulated hour of the week three times."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,7 +33,7 @@ MOST_TRIPS = 5
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Trip:
-    """`track` has rows of simulated time, x and y, from the robot's odometry."""
+    """`track` has rows of simulated time, x and y, from the robot's odometry once it sets off."""
 
     route: Route
     track: Floats
@@ -76,7 +76,6 @@ class Loop:
         crowd = {"counts": counts, "start_time": START_TIME, "radius_m": 25.0, "rate_hz": 5.0}
         ros.start("crowd_simulator", {**shared, **crowd, "speedup": SPEEDUP, "lockstep": True})
         self._goals = ros.publisher(PoseStamped, "goal_pose")
-        nodes.wait_for("the robot's odometry", lambda: self._odometry)
         nodes.wait_until("segment_logger: matching", "on the network")
 
     def run(self) -> Iterator[Trip | Lesson]:
@@ -98,8 +97,9 @@ class Loop:
         goal = PoseStamped()
         goal.header.frame_id = "map"
         set_pose(goal.pose, x, y, 0.0)
-        self._routes.clear()
-        self._times.clear()
+        for messages in (self._routes, self._times, self._odometry):
+            messages.clear()
+        self._nodes.wait_for("the robot's odometry", lambda: self._odometry)
         started = time.monotonic()
         self._goals.publish(goal)
         route = self._nodes.wait_for("a route", lambda: self._routes)[-1]
@@ -107,8 +107,9 @@ class Loop:
             "the robot to arrive", lambda: math.dist(_row(self._odometry[-1])[1:], (x, y)) < 1
         )
         track = np.array([_row(message) for message in self._odometry])
-        track = track[track[:, 0] >= seconds_of(route.header.stamp)]
-        return Trip(route=route, track=track, wall_s=time.monotonic() - started)
+        # The clock races on while the robot stands and waits for its route, which is no part of the drive.
+        set_off = np.argmax((track[:, 1:] != track[0, 1:]).any(axis=1)) - 1
+        return Trip(route=route, track=track[set_off:], wall_s=time.monotonic() - started)
 
     def _learn(self) -> Lesson:
         nodes = self._nodes
