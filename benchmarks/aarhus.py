@@ -37,7 +37,9 @@ class Trial:
     An outcome is `[2, pair, row]`: the time that the route took, and its promised 90% quantile.
     """
 
-    def __init__(self, network: Network, train: WideTimes, test: WideTimes, pairs: int = PAIRS) -> None:
+    def __init__(
+        self, network: Network, train: WideTimes, test: WideTimes, pairs: int = PAIRS, fewest: int = 5
+    ) -> None:
         assert train.at_s is not None
         assert test.at_s is not None
         self.network, self.train, self.test = network, train, test
@@ -45,7 +47,7 @@ class Trial:
         self.column = {name: column for column, name in enumerate(train.segment_ids)}
         self.model = fit(network, train)
         self.planner = Planner(network, self.model)
-        apart = (route for route in self.shortest_routes(seed=0) if len(route.segments) >= 5)
+        apart = (route for route in self.shortest_routes(seed=0) if len(route.segments) >= fewest)
         routes = [next(apart) for _ in range(pairs)]
         self.pairs = [(route.nodes[0], route.nodes[-1]) for route in routes]
         self.free_flow_s = [route.objective_s for route in routes]
@@ -104,11 +106,16 @@ class Trial:
         )
         return LongTimes(segment=segment, seconds=seconds, at_s=at_s, trip=trip)
 
-    def worst_5(self, *outcomes: Floats) -> Floats:
-        """Each outcome's mean over pairs, on the rows that are complete for them all."""
+    def each_worst_5(self, *outcomes: Floats) -> Floats:
+        """`[pair, outcome]` worst-5% delays, on the rows that are complete for all the outcomes."""
         times_s = np.array([outcome[0] for outcome in outcomes])
-        each = [delays(times_s[:, pair], free_s).worst_5 for pair, free_s in enumerate(self.free_flow_s)]
-        return np.nanmean(each, axis=0)
+        return np.array(
+            [delays(times_s[:, pair], free_s).worst_5 for pair, free_s in enumerate(self.free_flow_s)]
+        )
+
+    def worst_5(self, *outcomes: Floats) -> Floats:
+        """Each outcome's mean over pairs."""
+        return np.nanmean(self.each_worst_5(*outcomes), axis=0)
 
     def cut_interval(self, before: Floats, after: Floats) -> Floats:
         """The 95% interval of the cut in worst-5% delay, from drawing the scored days again."""
@@ -170,8 +177,20 @@ def results(trial: Trial) -> Iterator[tuple[str, str, str]]:
     yield "Trips within the 90% quantile, with those", f"{covered(fresh):.1%}", "87 to 93%"
 
 
+def print_other_pairs(network: Network, train: WideTimes, test: WideTimes) -> None:
+    """The gain over mean-time routing is small, so it matters which pairs are drawn."""
+    print(f"\n| Segments apart | Default below mean-time, four draws of {PAIRS} pairs | All four |")
+    print("|---|---|---|")
+    for fewest in (5, 1):
+        trial = Trial(network, train, test, pairs=4 * PAIRS, fewest=fewest)
+        each = trial.each_worst_5(trial.fixed(trial.planner, "mean_time"), trial.fixed(trial.planner))
+        scores = [np.nanmean(part, axis=0) for part in (*np.split(each, 4), each)]
+        *draws, overall = (f"{1 - after / before:.1%}" for before, after in scores)
+        print(f"| {fewest} or more | {', '.join(draws)} | {overall} |", flush=True)
+
+
 def print_validation(network: Network, train: WideTimes) -> None:
-    """The figures by which settings are chosen: they never see the scored days."""
+    """Choose settings by these figures, which never see the scored days."""
     assert train.at_s is not None
     print("\n| Held-out training week, 150 pairs | Default below mean-time | Further cut from `depart` |")
     print("|---|---|---|")
@@ -197,6 +216,7 @@ def main() -> None:
     print("| | Measured | Target |\n|---|---|---|")
     for row in results(Trial(network, times.take(early), times.take(~early))):
         print(f"| {' | '.join(row)} |", flush=True)
+    print_other_pairs(network, times.take(early), times.take(~early))
     print_validation(network, times.take(early))
 
 
