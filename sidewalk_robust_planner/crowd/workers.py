@@ -1,5 +1,6 @@
 """Where tiles are simulated: on this computer's threads, or on a dask.distributed cluster."""
 
+import logging
 import os
 import warnings
 from collections.abc import Iterator
@@ -41,7 +42,7 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
         client = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f'cannot reach a dask scheduler at "{address}": {error}') from None
-    with client:
+    with _quiet("distributed.client"), client:
         threads = sum(client.nthreads().values())
         if not threads:
             warnings.warn(
@@ -51,3 +52,15 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
             yield client.get_executor(pure=False), max(4 * threads, 64)
         except (CancelledError, distributed.KilledWorker, OSError, ImportError) as error:
             raise Error(f'the cluster at "{address}" failed ({error!r}): run again to resume') from None
+
+
+@contextmanager
+def _quiet(name: str) -> Iterator[None]:
+    """dask logs a long traceback for a lost scheduler, which the campaign reports in one line."""
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
