@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numba
 import numpy as np
@@ -26,9 +27,10 @@ CORRIDOR = np.array([(-1, -1), (LENGTH_M, -1), (LENGTH_M, 1), (-1, 1)]) * [1, WI
 SETTLING_S, WALK_S, PEER_STEP_S = 0.9, 6.0, 0.01
 NOON_S = 1_705_485_600.0
 Row = tuple[str, str, str]
+jit: Callable[[Callable[..., None]], Any] = numba.njit
 
 
-@numba.njit
+@jit
 def walk(agents: Records, walls: Walls, cells: Cells, steps: int) -> None:
     for turn in range(steps):
         if turn % round(LOOK_EVERY_S / STEP_S) == 0:

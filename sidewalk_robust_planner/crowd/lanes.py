@@ -97,11 +97,12 @@ def _root(_: Any, lanes: Any) -> Any:
     return _LANES(lanes), lambda _, builder, __, values: _call(builder, "sqrt", values[0])
 
 
-gather: Callable[[Any, Any], Lanes] = intrinsic(_gather)
+_intrinsic: Any = intrinsic
+gather: Callable[[Any, Any], Lanes] = _intrinsic(_gather)
 """`column[indices]`, for eight indices."""
-total: Callable[[Lanes], float] = intrinsic(_total)
+total: Callable[[Lanes], float] = _intrinsic(_total)
 """The sum of the lanes."""
-root: Callable[[Lanes], Lanes] = intrinsic(_root)
+root: Callable[[Lanes], Lanes] = _intrinsic(_root)
 """The square root of each lane."""
 
 

@@ -5,7 +5,7 @@ who become agents as they enter it, so a run costs the same per metre however lo
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -88,7 +88,8 @@ def _furnish(run: Record, stage: Stage) -> int:
 def _drive(run: Record, stage: Stage, obstacles: Records) -> float:
     agents, step_s = stage.agents, stage.step_s
     agents[0] = stage.cast[0]
-    robot, count = agents[0], np.int64(1)
+    robot = agents[0]
+    count: Any = np.int64(1)  # for a plain 1, numba would compile the callees a second time
     robot.x, robot.luck = -RUN_UP_M, bits(run)
     robot.vx = robot.speed = robot.top_speed = run.speed_mps
     run.next_person = exponential(run)

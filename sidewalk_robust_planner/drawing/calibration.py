@@ -22,7 +22,8 @@ def draw_calibration(
 ) -> None:
     """Draw both sets of forces in a 3 m corridor. `measured` has rows of density and speed."""
     picture_format(path)
-    axes = new_figure(7, 4.2).add_subplot()
+    figure = new_figure(7, 4.2)
+    axes = figure.add_subplot()
     for name, forces, two_way, colour, style in _CURVES:
         speeds = [
             np.mean(
@@ -36,4 +37,4 @@ def draw_calibration(
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#ececec")
     axes.legend(frameon=False, loc="lower left", fontsize=9)
-    save_figure(axes.figure, path)
+    save_figure(figure, path)

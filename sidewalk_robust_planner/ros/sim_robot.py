@@ -124,9 +124,10 @@ class SimRobot(Node):
         self._asked.add_done_callback(self._on_answer)
 
     def _on_answer(self, asked: Future) -> None:
+        answer = asked.result()
         if asked is not self._asked:
             return
-        answer, self._asked = asked.result(), None
+        self._asked = None
         if answer.error_code == PlanRoute.Response.NOT_READY:
             self._waited_s = math.inf
             self._report("warn", "waiting for the planner to become active")
