@@ -20,6 +20,13 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   DEPENDENCIES builtin_interfaces geometry_msgs nav_msgs std_msgs
 )
 
+# CMake refuses to export NumPy's headers from a virtual environment inside this folder. Only this build needs them.
+set(bindings ${PROJECT_NAME}__rosidl_generator_py)
+if(TARGET ${bindings})
+  get_property(headers TARGET ${bindings} PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+  set_property(TARGET ${bindings} PROPERTY INTERFACE_INCLUDE_DIRECTORIES "$<BUILD_INTERFACE:${headers}>")
+endif()
+
 # The generated messages are already a Python package of this name, and ament_python_install_package would
 # collide with it. Installing afterwards puts our modules, and our __init__.py, into the same package.
 install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
@@ -41,7 +48,7 @@ if(BUILD_TESTING)
   find_package(launch_testing_ament_cmake QUIET)
   if(launch_testing_ament_cmake_FOUND)
     # The first run compiles the kernels and simulates the example.
-    add_launch_test(test/ros/robot_launch.py TIMEOUT 300)
+    add_launch_test(test/ros/robot_launch.py TIMEOUT 600)
     add_launch_test(test/ros/simulation_launch.py TIMEOUT 600)
   else()
     message(STATUS "launch_testing_ament_cmake is absent, so the launch tests are left out")

@@ -159,7 +159,7 @@ class Environment:
         def build() -> None:
             for old in ("src", "build", "install"):
                 shutil.rmtree(self.folder / old / name, ignore_errors=True)
-            # CMake refuses headers inside the source folder, as NumPy's are, so it gets a copy to build.
+            # Only the messages and programs are built, from a copy. The sources are linked in afterwards.
             copy = self.folder / "src" / name
             for folder in (PACKAGE, *SHARED, *(path.parent for path in files)):
                 (copy / folder).mkdir(parents=True, exist_ok=True)
