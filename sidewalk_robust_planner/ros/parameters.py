@@ -71,7 +71,7 @@ class Parameters:
         try:
             self._node.declare_parameter(name, default, descriptor)
         except InvalidParameterValueException as error:
-            raise InputError(str(error).rpartition("Reason: ")[2]) from None
+            raise InputError(str(error).rpartition("Reason: ")[2].removesuffix(f": {name}")) from None
         return self[name]
 
     def __getitem__(self, name: str) -> Any:

@@ -29,9 +29,15 @@ def run(make_node: Callable[[], Node]) -> int:
     warnings.showwarning = lambda message, *_, **__: logger.warning(str(message))
     signals: list[int] = []
     node = None
+
+    def interrupt(received: int, _: object) -> None:
+        # Also noted, because an exception raised inside one of the compiler's callbacks is dropped.
+        signals.append(received)
+        raise KeyboardInterrupt
+
     try:
         for number in STOPPING:
-            signal.signal(number, signal.default_int_handler)
+            signal.signal(number, interrupt)
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = make_node()
         for number in STOPPING:
