@@ -4,11 +4,15 @@ import math
 
 import numpy as np
 import pytest
+import yaml
+from ament_index_python.packages import get_package_share_path
 from block import DATUM, SPEED_MPS
 from builtin_interfaces.msg import Duration, Time
 from nav_msgs.msg import Path
 from nav_msgs.srv import GetPlan
 from planner_client import PlannerClient, block_files, points_of, pose, yaws_of
+from rcl_interfaces.srv import GetParameters, ListParameters
+from rclpy.parameter import parameter_value_to_python
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 from sidewalk_robust_planner.msg import Place, Route
 from sidewalk_robust_planner.srv import PlanRoute
@@ -69,6 +73,16 @@ def test_every_method_is_served_by_request_and_by_parameter(planner, method, tak
     assert planner.set("method", "").successful
     assert route.segments == [taken]
     assert route.method.startswith(method.partition(":")[0])
+
+
+def test_the_commented_yaml_has_every_parameter_at_its_default(planner):
+    text = (get_package_share_path("sidewalk_robust_planner") / "config" / "global_planner.yaml").read_text()
+    listed = yaml.safe_load(text)["/**"]["ros__parameters"]
+    names = planner.ros.call(ListParameters, f"{planner.name}/list_parameters").result.names
+    assert set(names) - {"use_sim_time", "start_type_description_service"} == {*listed, "datum"}
+    values = planner.ros.call(GetParameters, f"{planner.name}/get_parameters", names=list(listed)).values
+    running = dict(zip(listed, map(parameter_value_to_python, values), strict=True))
+    assert {name for name in listed if running[name] != listed[name]} == set(planner.parameters)
 
 
 def test_a_parameter_that_makes_no_sense_is_refused_with_the_reason(planner):

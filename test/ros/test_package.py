@@ -1,0 +1,29 @@
+"""package.xml and the install page against what the code needs."""
+
+import re
+import sys
+import tomllib
+from pathlib import Path
+from xml.etree import ElementTree
+
+ROOT = Path(__file__).parents[2]
+KEYS = {each.text for each in ElementTree.parse(ROOT / "package.xml").getroot() if "depend" in each.tag}
+REQUIREMENTS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+LIBRARIES = {re.match(r"\w+", line)[0].replace("pyyaml", "yaml"): line for line in REQUIREMENTS}
+
+
+def test_every_library_comes_from_rosdep_or_from_the_documented_pip_command():
+    command = re.search(r'^pip install "numpy.*', (ROOT / "docs" / "install.md").read_text(), re.MULTILINE)[0]
+    from_pip = command.replace('"', "").split()
+    missing = [
+        line for name, line in LIBRARIES.items() if f"python3-{name}" not in KEYS and line not in from_pip
+    ]
+    assert missing == []
+
+
+def test_every_ros_package_that_a_node_imports_is_declared():
+    sources = "".join(path.read_text() for path in (ROOT / "sidewalk_robust_planner" / "ros").glob("*.py"))
+    imported = set(re.findall(r"^ *(?:from (\w+)[\w.]* import|import (\w+)[\w.]*$)", sources, re.MULTILINE))
+    names = {"".join(groups).replace("tf2_ros", "tf2_ros_py") for groups in imported}
+    assert "rclpy" in names
+    assert names - KEYS - set(LIBRARIES) - sys.stdlib_module_names == {"sidewalk_robust_planner"}
