@@ -3,9 +3,9 @@
 from typing import Any
 
 from launch.actions import ExecuteProcess, Shutdown
+from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
-from launch import LaunchDescription
 from sidewalk_robust_planner.ros.launching import OWN_TF, PLANNER, Launch, described
 
 ARGUMENTS = {

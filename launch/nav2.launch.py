@@ -1,9 +1,9 @@
 """The planner in place of one of Nav2's servers, the logger, and with `nav2_params` the rest of Nav2."""
 
+from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterFile
 
-from launch import LaunchDescription
 from sidewalk_robust_planner.ros.launching import CONFIG, OWN_TF, ROBOT, Launch, described
 
 ARGUMENTS = {
@@ -22,7 +22,7 @@ PACKAGES = {
 }
 # As in Nav2's own launch file, commands pass through the smoother and the collision monitor.
 SMOOTHED = ("controller_server", "behavior_server", "velocity_smoother")
-TREES = {
+TREES: dict[str, dict[str, object]] = {
     "planner": {
         "default_nav_to_pose_bt_xml": str(CONFIG / "trees" / "to_pose.xml"),
         "default_nav_through_poses_bt_xml": str(CONFIG / "trees" / "through_poses.xml"),

@@ -1,6 +1,7 @@
 """A robot: the planner, and the logger that improves its model."""
 
-from launch import LaunchDescription
+from launch.launch_description import LaunchDescription
+
 from sidewalk_robust_planner.ros.launching import ROBOT, described
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from launch.actions import ExecuteProcess, LogInfo, Shutdown
+from launch.launch_description import LaunchDescription
 
-from launch import LaunchDescription
 from sidewalk_robust_planner.network.example import example_path
 from sidewalk_robust_planner.ros.launching import COMMAND, ROBOT, Launch, described
 

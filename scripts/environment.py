@@ -161,7 +161,7 @@ class Environment:
                 shutil.rmtree(self.folder / old / name, ignore_errors=True)
             # Only the messages and programs are built, from a copy. The sources are linked in afterwards.
             copy = self.folder / "src" / name
-            for folder in (PACKAGE, *SHARED, *(path.parent for path in files)):
+            for folder in (PACKAGE, *SHARED, *(str(path.parent) for path in files)):
                 (copy / folder).mkdir(parents=True, exist_ok=True)
             for path in files:
                 shutil.copy(source / path, copy / path)

@@ -11,7 +11,7 @@ from rclpy.node import Node
 
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.graph import Network
-from sidewalk_robust_planner.ros.diagnostics import Diagnostics
+from sidewalk_robust_planner.ros.diagnostics import Diagnostics, Level
 from sidewalk_robust_planner.ros.district import District
 from sidewalk_robust_planner.ros.error_codes import NotReady
 from sidewalk_robust_planner.ros.parameters import Parameters
@@ -97,7 +97,8 @@ class DistrictKeeper:
         if before is None or stamp == self._tried:
             return
         self._tried = stamp
-        self._missed = missed = []
+        missed: list[tuple[int, float, float]] = []
+        self._missed = missed
         try:
             district = await self._workers.run(self._reload, before)
         except Exception as error:
@@ -138,7 +139,7 @@ class DistrictKeeper:
         else:
             self._diagnostics.report("model", "ok", source, loads=self._loads)
         if self.wants_nav2_ids:
-            level = "warn" if district.why_no_nav2 else "ok"
+            level: Level = "warn" if district.why_no_nav2 else "ok"
             self._diagnostics.report("Nav2 ids", level, district.why_no_nav2 or "they fit")
         self._on_change(before)
 

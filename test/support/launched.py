@@ -5,11 +5,11 @@ import tempfile
 
 from ament_index_python.packages import get_package_share_directory
 from launch.actions import IncludeLaunchDescription
+from launch.launch_description import LaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_testing.actions import ReadyToTest
 from sidewalk_robust_planner.msg import Place
 
-from launch import LaunchDescription
 from sidewalk_robust_planner.ros import loopback
 from sidewalk_robust_planner.ros.conversions import set_pose
 
