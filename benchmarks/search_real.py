@@ -49,7 +49,7 @@ def main() -> None:
     print("| Segments × scenarios | Method | Median, ms | 99%, ms | Median in Dijkstra searches | Optimal |")
     print("|---|---|--:|--:|--:|--:|")
     helsinki = import_map(DATA / "maps" / "helsinki.osm.pbf").network
-    report("Helsinki", helsinki, simulate(helsinki, scenarios=500).times)
+    report("Helsinki", helsinki, simulate(helsinki, scenarios=168).times)
     aarhus = srp.load_network(DATA / "aarhus" / "network.csv")
     report("Aarhus", aarhus, srp.load_times(DATA / "aarhus" / "times.csv", aarhus))
 

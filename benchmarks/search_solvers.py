@@ -7,6 +7,7 @@ import grids
 import numpy as np
 
 import sidewalk_robust_planner as srp
+from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.routing.arcs import Streets
 from sidewalk_robust_planner.routing.calls import clock_s
 from sidewalk_robust_planner.routing.query import Query
@@ -28,6 +29,7 @@ METHODS = (
     "wasserstein:norm=1",
     "wasserstein:norm=2",
     "wasserstein:norm=inf",
+    "wasserstein:norm=inf,samples=25",
 )
 
 
@@ -41,58 +43,51 @@ def request_s(planner: srp.Planner, pair: tuple[str, str], method: str) -> float
     return statistics.median(times_s)
 
 
-def solver_s(program: Reference, solver: str, optimum_s: float) -> float | None:
-    """The solver's own time, without cvxpy's. None if it proved no optimum in time."""
-    solved = program.solve(clock_s() + LIMIT_S, solver)
-    if solved is None:
-        return None
-    if abs(solved[1] / optimum_s - 1) > 1e-5:
-        raise SystemExit(f"{solver} found {solved[1]} where the search found {optimum_s}")
+def solver_s(program: Reference, solver: str, optimum_s: float) -> float:
+    """The solver's own time, without cvxpy's, or the limit if it proved no optimum by then."""
+    deadline_s = clock_s() + LIMIT_S
+    solved = program.solve(deadline_s, solver)
+    if solved is None and clock_s() >= deadline_s:
+        return LIMIT_S
+    if solved is None or abs(solved[1] / optimum_s - 1) > 1e-5:
+        raise SystemExit(f"{solver} found {solved and solved[1]} where the search found {optimum_s}")
     return program.problem.solver_stats.solve_time
 
 
-def row(
-    planner: srp.Planner, model: Model, streets: Streets, ends: dict[tuple[str, str], list[int]], text: str
-) -> str:
-    method = parse_method(text)
+def row(network: Network, model: Model, pairs: list[tuple[str, str]], text: str) -> str:
+    planner, method = srp.Planner(network, model), parse_method(text)
     fitted = model.fitted(method)
 
     def program(pair: tuple[str, str]) -> Reference:
-        start, goal = ends[pair]
-        return Reference(
-            method, fitted, model.scenarios, streets.between(start, goal, Query(), None, fitted.centre_s)
-        )
+        start, goal = (network.node_index[node] for node in pair)
+        arcs = Streets(network).between(start, goal, Query(), None, fitted.centre_s)
+        return Reference(method, fitted, model.scenarios, arcs)
 
-    ours_s = [request_s(planner, pair, text) for pair in ends]
-    finished = {}
-    for solver in program(next(iter(ends))).solvers:
-        times_s = []
-        for pair in ends:
-            if (took_s := solver_s(program(pair), solver, planner.plan(*pair, text).objective_s)) is None:
-                break
-            times_s.append(took_s)
-        else:
-            finished[solver] = statistics.median(times_s)
-            continue
-        finished[f"{solver}, stopped"] = statistics.median([*times_s, LIMIT_S])
-    solver, theirs_s = min(finished.items(), key=lambda entry: entry[1])
-    over, median_s = "over " * solver.endswith("stopped"), statistics.median(ours_s)
-    theirs = f"{solver} | {over}{1000 * theirs_s:,.0f} | {over}{theirs_s / median_s:,.0f}"
-    return f"| `{text}` | {1000 * median_s:.3f} | {theirs} | {50 if text == 'budgeted' else 200} |"
+    runs: dict[str, list[float]] = {solver: [] for solver in program(pairs[0]).solvers}
+    for solver, times_s in runs.items():
+        for pair in pairs:
+            if LIMIT_S not in times_s:
+                times_s.append(solver_s(program(pair), solver, planner.plan(*pair, text).objective_s))
+    solver = min(runs, key=lambda name: statistics.median(runs[name]))
+    ours_s = statistics.median(request_s(planner, pair, text) for pair in pairs[: len(runs[solver])])
+    theirs_s, over = statistics.median(runs[solver]), "over " * (LIMIT_S in runs[solver])
+    theirs = f"{solver} | {over}{1000 * theirs_s:,.0f} | {over}{theirs_s / ours_s:,.0f}"
+    return f"| `{text}` | {len(runs[solver])} | {1000 * ours_s:.3f} | {theirs} |"
 
 
 def main() -> None:
     network = grids.grid(8, 7)
     model = srp.fit(network, grids.times(network, ROWS))
     drawn = np.random.default_rng(0).integers(56, size=(100, 2)).tolist()
-    apart = [(str(a), str(b)) for a, b in drawn if abs(a % 8 - b % 8) + abs(a // 8 - b // 8) >= 5]
-    ends = {pair: [network.node_index[node] for node in pair] for pair in apart[:PAIRS]}
-    print(f"{len(network.segments)} segments, {ROWS} scenarios, medians over {PAIRS} pairs.\n")
+    pairs = [(str(a), str(b)) for a, b in drawn if abs(a % 8 - b % 8) + abs(a // 8 - b // 8) >= 5][:PAIRS]
     print(
-        "| Method | Search, ms | Fastest solver | Its time, ms | Ratio | Target |\n|---|--:|---|--:|--:|--:|"
+        f"{len(network.segments)} segments, {ROWS} scenarios. Target: a ratio of 200, or 50 for budgeted.\n"
+    )
+    print(
+        "| Method | Pairs | Search, ms | Fastest solver | Its time, ms | Ratio |\n|---|--:|--:|---|--:|--:|"
     )
     for method in METHODS:
-        print(row(srp.Planner(network, model), model, Streets(network), ends, method), flush=True)
+        print(row(network, model, pairs, method), flush=True)
 
 
 if __name__ == "__main__":
