@@ -7,6 +7,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from meters import cpu_s
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.crowd.agents import PEOPLE, Records, people
@@ -38,12 +39,6 @@ def walk(agents: Records, walls: Walls, cells: Cells, steps: int) -> None:
             for me in agents:
                 steer(me, 1.0, 0.0, me.y, WIDTH_M / 2, (np.inf, 0.0, 0.0))
         step(agents, len(agents), walls.pieces, STEP_S)
-
-
-def cpu_s(work: Callable[[], object]) -> float:
-    started = time.process_time()
-    work()
-    return time.process_time() - started
 
 
 def ours_s(places: Floats, walls: Walls) -> float:

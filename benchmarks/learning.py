@@ -1,17 +1,10 @@
 """What learning costs: fit time and memory as the network grows, and what a request pays for conditions."""
 
-import resource
-import sys
-import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-
-import numpy as np
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import grids
+import numpy as np
+from meters import alone, cpu_s, peak_mb
 
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
@@ -45,19 +38,12 @@ def made(name: str, network: Network) -> tuple[Times, Times | None]:
     return log, simulated if name == INPUTS[3] else None
 
 
-def cpu_s(work: Callable[[], object], repeats: int = 1) -> float:
-    start_s = time.process_time()
-    for _ in range(repeats):
-        work()
-    return (time.process_time() - start_s) / repeats
-
-
 def cost(name: str, network: Network) -> tuple[float, float]:
     """A fit's CPU seconds, and the megabytes by which it raises its process's peak."""
     times, prior = made(name, network)
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    before = peak_mb()
     took_s = cpu_s(lambda: fit(network, times, prior=prior))
-    return took_s, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
+    return took_s, peak_mb() - before
 
 
 def _measured(name: str, side: int) -> tuple[int, float, float]:
@@ -72,8 +58,7 @@ def print_fits() -> None:
     )
     print("| Input | Segments | CPU s | MB | Growth in time | Growth in memory |\n|---|---|---|---|---|---|")
     for name in INPUTS:
-        with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
-            small, large = np.array([fresh.submit(_measured, name, side).result() for side in SIDES])
+        small, large = np.array([alone(_measured, name, side) for side in SIDES])
         sizes = [f"{a:,.{d}f} to {b:,.{d}f}" for a, b, d in zip(small, large, (0, 1, 0), strict=True)]
         growth = [f"{times:.2f}" for times in (large / small)[1:] * small[0] / large[0]]
         print(f"| {' | '.join([name, *sizes, *growth])} |", flush=True)

@@ -1,15 +1,13 @@
 """Import and load at one and ten times central Helsinki, and load at 200,000 segments."""
 
 import json
-import resource
-import sys
 import tempfile
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
+
+from meters import alone, peak_mb
 
 HELSINKI = Path(__file__).resolve().parents[2] / "shared" / "data" / "maps" / "helsinki.osm.pbf"
 GRID_SIDE = 317
@@ -94,13 +92,7 @@ def measure(job: Callable[[Path], None], path: Path, repeats: int) -> tuple[floa
     return min(times_s), peak_mb() - before
 
 
-def peak_mb() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
-
 def main() -> None:
-    # A fresh process for each step keeps one's peak memory out of the next.
-    pool = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
     print("| Job | Peer | CPU s | Peer's | Ratio | Added MB | Peer's | Ratio | Target |")
     print("|---|---|--:|--:|--:|--:|--:|--:|---|")
 
@@ -111,23 +103,23 @@ def main() -> None:
         memory = f"{ours[1]:.0f} | {theirs[1]:.0f} | {ours[1] / max(theirs[1], 1):.1f}"
         print(f"| {name} | {peer} | {seconds} | {memory} | {target} |", flush=True)
 
-    with pool, tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch:
         one, ten, large = (Path(scratch, name) for name in ("one.pbf", "ten.pbf", "grid.geojson"))
         if HELSINKI.exists():
-            pool.submit(tile, 1, one).result()
-            pool.submit(tile, 10, ten).result()
+            alone(tile, 1, one)
+            alone(tile, 10, ten)
             for name, job, suffix in (
                 ("Import OpenStreetMap", run_import, ".pbf"),
                 ("Load", run_load, ".geojson"),
                 ("Import bare lines", run_import, ".json"),
             ):
                 for map_ in (one, ten) if suffix == ".json" else ():
-                    pool.submit(bare_lines, map_.with_suffix(".geojson"), map_.with_suffix(suffix)).result()
-                small = pool.submit(measure, job, one.with_suffix(suffix), 3).result()
-                big = pool.submit(measure, job, ten.with_suffix(suffix), 2).result()
+                    alone(bare_lines, map_.with_suffix(".geojson"), map_.with_suffix(suffix))
+                small = alone(measure, job, one.with_suffix(suffix), 3)
+                big = alone(measure, job, ten.with_suffix(suffix), 2)
                 row(f"{name}, ten times Helsinki", "Helsinki once", big, small, "linear: ratios about 10")
-        pool.submit(grid, large).result()
-        ours, theirs = (pool.submit(measure, job, large, 1).result() for job in (run_load, run_json))
+        alone(grid, large)
+        ours, theirs = (alone(measure, job, large, 1) for job in (run_load, run_json))
         row("Load, 200,344 segments", "`json.loads` alone", ours, theirs, "less memory than the peer")
     if not HELSINKI.exists():
         print("\n../shared/data is absent, so Helsinki was left out.")

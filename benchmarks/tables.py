@@ -1,19 +1,14 @@
 """Loading times at one and ten times central Helsinki's size, in CPU seconds, beside `pandas.read_csv`."""
 
-import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import grids
 import numpy as np
 import pandas as pd
-
-sys.path.insert(0, str(Path(__file__).resolve().parent))
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
-import grids
+from meters import cpu_s
 
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.load import load_times, save_times
@@ -23,12 +18,6 @@ from sidewalk_robust_planner.observations.trip_log import TripLog
 SCENARIOS, TIMES_PER_SEGMENT = 200, 10
 SIDES = (32, 100)
 """Square grids of about 2,000 and 20,000 segments."""
-
-
-def cpu_s(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
 
 
 def files(network: Network, folder: Path) -> Iterator[tuple[str, int, Path, Path]]:

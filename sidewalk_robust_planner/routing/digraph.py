@@ -1,8 +1,9 @@
 """The directed graphs that the search works on: shortest distances in them, and ever smaller copies."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.compiled import subkernel
@@ -130,7 +131,7 @@ def below(values: Floats, limit: float) -> Ints:
 
 
 @subkernel
-def taken(values: Floats, places: Ints) -> Floats:
+def taken(values: NDArray[Any], places: Ints) -> NDArray[Any]:
     """values[places], which compiles far quicker as a loop."""
     chosen = np.empty(len(places), values.dtype)
     for k in range(len(places)):

@@ -107,7 +107,7 @@ class Router:
         np.add.at(weights, places, [leg.share for leg in legs])
         value_s = sum(leg.share * query.extra_s.get((leg.segment, leg.forward), 0.0) for leg in legs)
         if adjustment is not None and not isinstance(method, FreeFlow):
-            value_s += weights @ adjustment.shift_s[columns]
+            value_s += float(weights @ adjustment.shift_s[columns])
             weights *= adjustment.scale[columns]
         value_s += worst_case_s(fitted, columns[weights > 0], weights[weights > 0])
         return Route(
