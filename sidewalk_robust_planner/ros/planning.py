@@ -98,6 +98,7 @@ class Planning:
             ),
             query=query,
             start=self.poses.current() if start is None else start,
+            from_robot=start is None,
             goals=goals,
             last_routes=[None if afresh else last or self._recent.get(key, at_s) for key in keys],
             header=Header(frame_id=self.poses.map_frame, stamp=self.node.get_clock().now().to_msg()),

@@ -44,6 +44,7 @@ class Trip:
     steadiness: Steadiness
     query: Query
     start: Where
+    from_robot: bool
     goals: Sequence[Where]
     last_routes: Sequence[Route | None]
     header: Header
@@ -71,8 +72,9 @@ class Trip:
         router = self.district.router
         if last is None or not isinstance(place, MapPose):
             return self.restrictions.route(router, start, goal, self.query)
+        xy, yaw = (place.xy, place.yaw) if self.from_robot and place is self.start else (None, None)
         return self.steadiness.replan(
-            router, self.restrictions, start, goal, self.query, last=last, xy=place.xy, yaw=place.yaw
+            router, self.restrictions, start, goal, self.query, last=last, xy=xy, yaw=yaw
         )
 
     def _path(self, routes: Sequence[Route], goals: Sequence[Where]) -> Path:

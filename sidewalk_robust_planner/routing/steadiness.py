@@ -16,6 +16,7 @@ from sidewalk_robust_planner.routing.tracking import Tracker
 
 # A route sets off toward its point this far ahead, and more than this angle from a heading is turning round.
 _AHEAD_M, _TURNING_ROUND = 2.0, math.radians(120)
+_EXACT_M = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,17 +36,21 @@ class Steadiness:
         query: Query,
         *,
         last: Route,
-        xy: tuple[float, float],
-        yaw: float | None,
+        xy: tuple[float, float] | None = None,
+        yaw: float | None = None,
     ) -> Route:
-        """The route from `start`, where the robot is at `xy`, given the `last` route to the same goal."""
+        """The route from `start`, given the `last` route to the same goal.
+
+        A robot at `xy` may be beside the last route, by its GPS error. Without `xy` the start is exact, and
+        may be someone else's, so the last route counts only if the start lies on it.
+        """
         best = restrictions.route(router, start, goal, query)
         if not (best.legs and last.legs):
             return best
         tracker = Tracker(router.network, last.legs)
-        tracker.follow(xy)
+        tracker.follow(xy or best.geometry[0])
         rest = tracker.remaining
-        if rest and tracker.off_m <= self.off_route_m and not restrictions.blocks(rest):
+        if rest and tracker.off_m <= (self.off_route_m if xy else _EXACT_M) and not restrictions.blocks(rest):
             ways, best_ways = ([(leg.segment, leg.forward) for leg in legs] for legs in (rest, best.legs))
             # Before its beginning, the last route lacks the first metres.
             if ways == best_ways or (tracker.along_m == 0 and ways == best_ways[-len(ways) :]):

@@ -80,6 +80,16 @@ def test_a_robot_off_its_route_goes_on_as_it_faces_if_that_costs_little(yaw, fir
     assert route.lower_bound_s == pytest.approx(108 / SPEED_MPS)
 
 
+def test_a_given_start_keeps_the_last_route_only_if_it_lies_on_it():
+    def from_given(xy, goal, last, restrictions=OPEN):
+        ends = ROUTER.locate(xy), ROUTER.locate(goal)
+        return Steadiness().replan(ROUTER, restrictions, *ends, QUERY, last=last)
+
+    assert from_given((110, 2), "F", plan("C", "F"), slower("left", 2)).segments == ["out", "left"]
+    beside = from_given((3, 1), "B", plan("A", "B", closed("busy")), slower("busy", 12))
+    assert (beside.geometry[0], beside.optimal) == (pytest.approx((3, 0)), True)
+
+
 def test_at_the_goal_the_route_is_empty():
     assert replan((100, 10), (100, 10), plan("A", (100, 10))).segments == []
 
