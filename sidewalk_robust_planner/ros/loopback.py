@@ -167,7 +167,9 @@ class Loopback:
     def client(self, kind: Any, name: str) -> Any:
         """A client of a service, once that is there."""
         if name not in self._clients:
-            self._clients[name] = self.node.create_client(kind, name)
+            # Every client of a service receives the others' answers too, and with the default depth of 10
+            # they can push out its own before it is read.
+            self._clients[name] = self.node.create_client(kind, name, qos_profile=RELIABLE)
         self.wait_for(self._clients[name].service_is_ready)
         return self._clients[name]
 
