@@ -18,6 +18,7 @@ from sidewalk_robust_planner.ros.district_keeper import DistrictKeeper
 from sidewalk_robust_planner.ros.error_codes import NotReady
 from sidewalk_robust_planner.ros.network_markers import NetworkMarkers
 from sidewalk_robust_planner.ros.parameters import Parameters
+from sidewalk_robust_planner.ros.path_wire import serialised
 from sidewalk_robust_planner.ros.poses import MapPose, PoseSource
 from sidewalk_robust_planner.ros.qos import LATCHED, RELIABLE
 from sidewalk_robust_planner.ros.trip import Answer, Trip, Where
@@ -108,9 +109,9 @@ class Planning:
         answer = await self.workers.run(trip.answer)
         for key, route in zip(keys, answer.routes, strict=True):
             self._recent.put(key, route, at_s)
-        self._route_publisher.publish(answer.message)
+        self._route_publisher.publish(answer.serialised_message)
         if self._plan_publisher.get_subscription_count():
-            self._plan_publisher.publish(answer.path)
+            self._plan_publisher.publish(await self.workers.run(serialised, answer.path))
         return answer
 
     def show_closures(self) -> None:

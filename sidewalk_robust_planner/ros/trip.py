@@ -14,6 +14,7 @@ from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.legs import Spot
 from sidewalk_robust_planner.ros.district import District
 from sidewalk_robust_planner.ros.error_codes import StartOffMap
+from sidewalk_robust_planner.ros.path_wire import serialised
 from sidewalk_robust_planner.ros.paths import path_along, route_message
 from sidewalk_robust_planner.ros.poses import MapPose
 from sidewalk_robust_planner.routing.closures import Restrictions
@@ -32,6 +33,7 @@ class Answer(NamedTuple):
     district: District
     routes: list[Route]
     message: msg.Route
+    serialised_message: bytes
     path: Path
 
 
@@ -58,7 +60,8 @@ class Trip:
         routes = list(map(self._route, places, ends, ends[1:], self.last_routes))
         path = self._path(routes, self.goals)
         first = path if len(routes) == 1 else self._path(routes[:1], self.goals[:1])
-        return Answer(self.district, routes, route_message(routes[0], first), path)
+        message = route_message(routes[0], first)
+        return Answer(self.district, routes, message, serialised(message), path)
 
     def _locate(self, place: Where, name: str, off_map: type[OffMap]) -> End:
         if isinstance(place, Spot):
