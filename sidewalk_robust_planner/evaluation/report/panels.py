@@ -3,10 +3,12 @@
 import base64
 import io
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.markers import MarkerStyle
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Affine2D
 
 from sidewalk_robust_planner.drawing.figure import INK, MUTED, new_figure
 
@@ -44,5 +46,5 @@ def data_url(axes: Axes) -> str:
 def marker_points(marker: str) -> str:
     """The corners of a matplotlib marker for an SVG polygon, 20 wide, so that the page can show the key."""
     style = MarkerStyle(marker)
-    outline = style.get_path().to_polygons(style.get_transform().frozen().scale(20, -20))[0]
+    outline = np.asarray(style.get_path().to_polygons(style.get_transform() + Affine2D().scale(20, -20))[0])
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in outline.tolist())

@@ -21,8 +21,7 @@ def trade_off(evaluation: Evaluation, tail: Criterion) -> Axes:
         members = [method for method in evaluation.methods if family_of(method) == family]
         x, y = ([evaluation.delay(m, criterion).value for m in members] for criterion in ("average", tail))
         size, layer = (10, 2) if best in BASELINES else (5, 3)
-        look = {"color": family.colour, "marker": family.marker, "ms": size, "zorder": layer}
-        axes.plot(x, y, lw=0.7, mec="white", mew=0.4, **look)
+        axes.plot(x, y, f"{family.marker}-", c=family.colour, ms=size, lw=0.7, mec="w", mew=0.4, zorder=layer)
     _equal_trade_lines(axes)
     few_ticks(axes.xaxis, axes.yaxis, percent=True)
     return axes
