@@ -16,7 +16,7 @@ from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.uncertainty.oracle import Cut, Packed, View
 
 _CLOCK = time.CLOCK_MONOTONIC
-_clock_gettime = types.ExternalFunction("clock_gettime", types.int32(types.int32, types.voidptr))
+_clock_gettime: Any = types.ExternalFunction("clock_gettime", types.int32(types.int32, types.voidptr))
 
 
 class Objective(NamedTuple):

@@ -54,7 +54,9 @@ def distances_to_target(graph: Digraph, price: Floats, ahead: Floats, limit: flo
 
 
 @subkernel
-def _dijkstra(graph: Digraph, side: int, price: Floats, rest: Floats, limit: float) -> tuple[Floats, Ints]:
+def _dijkstra(
+    graph: Digraph, side: np.int64, price: Floats, rest: Floats, limit: float
+) -> tuple[Floats, Ints]:
     """From node `side` along the arcs on that side, wherever distance + `rest` stays below `limit`."""
     first, following, far = graph.first[side], graph.following[side], graph.ends[1 - side]
     distance, via = np.full(len(first), np.inf), np.empty(len(first), np.int32)

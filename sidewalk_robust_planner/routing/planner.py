@@ -1,9 +1,10 @@
 """The planner that programs use."""
 
-import numbers
 import time
 from collections.abc import Iterable
 from datetime import datetime
+
+import numpy as np
 
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.frame import LatLon
@@ -28,7 +29,7 @@ class Planner:
     ) -> None:
         if not isinstance(network, Network) or not isinstance(model, Model | None):
             raise InputError("Planner takes a network and a model, from load_network and load_model or fit")
-        if not (isinstance(max_snap_m, numbers.Real) and float(max_snap_m) >= 0):
+        if not (isinstance(max_snap_m, int | float | np.number) and max_snap_m >= 0):
             raise InputError(f"max_snap_m must be 0 metres or more, not {max_snap_m!r}")
         self._router = Router(network, model, max_snap_m=max_snap_m)
         self._network = network

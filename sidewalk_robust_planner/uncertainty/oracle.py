@@ -63,8 +63,8 @@ class Oracle(NamedTuple):
 
 def pack(*, scalars: Any = (), vectors: Any = ((),), matrix: Any = ((),), integers: Any = ()) -> Packed:
     """Arrays of the exact types that the search was compiled for, copied only where they are not."""
-    floats = (np.require(array, np.float64, "CW") for array in (scalars, vectors, matrix))
-    return Packed(*floats, np.require(integers, np.int32, "CW"))  # type: ignore[call-arg]
+    floats = (np.require(array, np.float64, ["C", "W"]) for array in (scalars, vectors, matrix))
+    return Packed(*floats, np.require(integers, np.int32, ["C", "W"]))  # type: ignore[call-arg]
 
 
 _FLOATS, _TABLE, _INTS = types.float64[::1], types.float64[:, ::1], types.int32[::1]
