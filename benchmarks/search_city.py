@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import grids
+import numpy as np
 from meters import alone, dijkstra_s, peak_mb
 
 import sidewalk_robust_planner as srp
@@ -26,6 +27,12 @@ METHODS = (
     "wasserstein:norm=inf",
 )
 DIJKSTRAS = 60
+CASES = {
+    "Shared demand": (0.35, False),
+    "Independent": (0.0, False),
+    "Equal blocks, shared demand": (0.35, True),
+    "Equal blocks, independent": (0.0, True),
+}
 
 
 def timed(plan: Callable[[], Route], repeats: int) -> tuple[float, float]:
@@ -50,14 +57,27 @@ def proof(gap: float) -> str:
     return f"gap {gap:.3%}" if gap else "optimal"
 
 
-def city_column(shared: float, equal_blocks: bool) -> list[str]:
-    network = grids.grid(CITY, CITY)
+def city(side: int, shared: float, equal_blocks: bool, seed: int = 0) -> tuple[Network, srp.Planner]:
+    network = grids.grid(side, side, seed)
     if equal_blocks:
         network = Network(replace(s, length_m=50 + (s.length_m - 50) / 30) for s in network.segments)
-    planner = srp.Planner(network, srp.fit(network, grids.times(network, ROWS, shared=shared)))
+    model = srp.fit(network, grids.times(network, ROWS, shared=shared, seed=seed))
+    return network, srp.Planner(network, model)
+
+
+def city_column(shared: float, equal_blocks: bool) -> list[str]:
+    """The slowest and the least proven of five grids. Hard cases differ a lot from one grid to the next."""
+    trials = [city_trial(shared, equal_blocks, seed) for seed in range(5)]
+    peer_s = statistics.median(peer_s for peer_s, _ in trials)
+    worst = np.max([results for _, results in trials], axis=0)
+    return [f"{1000 * peer_s:.2f} ms", *(f"{searches:.1f}, {proof(gap)}" for searches, gap in worst)]
+
+
+def city_trial(shared: float, equal_blocks: bool, seed: int) -> tuple[float, list[tuple[float, float]]]:
+    network, planner = city(CITY, shared, equal_blocks, seed)
     peer_s = dijkstra_s(network, ["0"] * 21)
-    results = [corner_to_corner(planner, CITY, method, DIJKSTRAS * peer_s, 5) for method in METHODS]
-    return [f"{1000 * peer_s:.2f} ms", *(f"{took_s / peer_s:.1f}, {proof(gap)}" for took_s, gap in results)]
+    results = [corner_to_corner(planner, CITY, method, DIJKSTRAS * peer_s, 3) for method in METHODS]
+    return peer_s, [(took_s / peer_s, gap) for took_s, gap in results]
 
 
 def fit(side: int, method: str) -> tuple[float, float]:
@@ -82,33 +102,29 @@ def serve(path: Path) -> float:
     return peak_mb()
 
 
-def metropolis_rows() -> list[str]:
-    network = grids.grid(METROPOLIS, METROPOLIS)
-    planner = srp.Planner(network, srp.fit(network, grids.times(network, ROWS)))
+def metropolis_column(shared: float, equal_blocks: bool) -> list[str]:
+    network, planner = city(METROPOLIS, shared, equal_blocks)
     peer_s = dijkstra_s(network, ["0"] * 5)
-    results = {method: corner_to_corner(planner, METROPOLIS, method, 1.0, 3) for method in METHODS}
-    return [f"| `{m}` | {s:.3f} | {s / peer_s:.1f} | {proof(gap)} |" for m, (s, gap) in results.items()]
+    results = [corner_to_corner(planner, METROPOLIS, method, 1.0, 3) for method in METHODS]
+    return [f"{1000 * peer_s:.0f} ms", *(f"{took_s:.3f} s, {proof(gap)}" for took_s, gap in results)]
+
+
+def print_table(column: Callable[[float, bool], list[str]], cases: list[str]) -> None:
+    columns = [alone(column, *CASES[case]) for case in cases]
+    print(f"| Method | {' | '.join(cases)} |\n|{'---|' * (len(cases) + 1)}")
+    for cells in zip(["One Dijkstra search", *(f"`{m}`" for m in METHODS)], *columns, strict=True):
+        print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def main() -> None:
     print(f"20,200 segments: time in Dijkstra searches, {DIJKSTRAS} at most. Target: a gap under 0.1%.\n")
-    cases = {
-        "Shared demand": (0.35, False),
-        "Independent": (0.0, False),
-        "Equal blocks, shared demand": (0.35, True),
-        "Equal blocks, independent": (0.0, True),
-    }
-    columns = [alone(city_column, *case) for case in cases.values()]
-    print(f"| Method | {' | '.join(cases)} |\n|{'---|' * (len(cases) + 1)}")
-    for cells in zip(["One Dijkstra search", *(f"`{m}`" for m in METHODS)], *columns, strict=True):
-        print(f"| {' | '.join(cells)} |", flush=True)
+    print_table(city_column, list(CASES))
     with tempfile.TemporaryDirectory() as scratch:
         alone(save, path := Path(scratch, "city.model"))
         print(f"\nThe planner's process peaks at {alone(serve, path):.0f} MB. Target: under 500.", flush=True)
 
     print("\n200,344 segments with a limit of 1 s. Target: an answer within 1.2 s.\n")
-    print("| Method | Seconds | Dijkstra searches | Proof |\n|---|--:|--:|---|")
-    print(*alone(metropolis_rows), sep="\n", flush=True)
+    print_table(metropolis_column, ["Shared demand", "Equal blocks, independent"])
 
     print("\n| Fit | CPU s at 20,200 | At 200,344 | Ratio | Peak MB at 20,200 | At 200,344 | Ratio |")
     print("|---|--:|--:|--:|--:|--:|--:|")
