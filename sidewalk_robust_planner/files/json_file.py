@@ -3,23 +3,17 @@
 import json
 import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES, MAX_NESTING, MIB, check_limit
-from sidewalk_robust_planner.files.text import decode, read_bytes
+from sidewalk_robust_planner.files.text import decode
 
 ObjectHook: TypeAlias = Callable[[dict[str, Any]], Any] | None
 _ESCAPE = re.compile(r"\\(?:u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|(u[dD][89a-fA-F]\w\w)|.)")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
-
-
-def read_json(path: str | Path, *, object_hook: ObjectHook = None) -> Any:
-    """The value in a JSON file, which may be gzipped."""
-    return parse_json(read_bytes(path, limit=MAX_JSON_BYTES), path, object_hook=object_hook)
 
 
 def parse_json(data: bytes, name: object, *, object_hook: ObjectHook = None) -> Any:

@@ -16,7 +16,7 @@ from sidewalk_robust_planner.crowd.week import BUNDLED, load_week
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.evaluation.pairs import read_pairs
 from sidewalk_robust_planner.files import limits
-from sidewalk_robust_planner.files.json_file import read_json
+from sidewalk_robust_planner.files.json_file import parse_json
 from sidewalk_robust_planner.files.settings import read_settings
 from sidewalk_robust_planner.network.edge_list import read_edge_list
 from sidewalk_robust_planner.network.robot import Robot
@@ -81,7 +81,11 @@ CASES = {
     "pairs": (lambda path: read_pairs(path, NETWORK), b"from,to\n0,3\n2,1\n", 100),
     "week": (load_week, BUNDLED.read_bytes(), 40),
     "crowd": (load_crowd, b"forces: paper\nvolume: 1.5\nfrom_hour: 8\n", 100),
-    "json": (read_json, b'{"a": [1.5, {"b": "\\u00e4\\ud83d\\ude00"}], "c": null}', 300),
+    "json": (
+        lambda path: parse_json(path.read_bytes(), path),
+        b'{"a": [1.5, {"b": "\\u00e4\\ud83d\\ude00"}], "c": null}',
+        300,
+    ),
 }
 
 
@@ -110,13 +114,13 @@ CAPPED = """
 import resource, openpyxl
 from small_tables import NETWORK
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.json_file import read_json
+from sidewalk_robust_planner.network.features import read_features
 from sidewalk_robust_planner.files.settings import read_settings
 from sidewalk_robust_planner.network.edge_list import read_edge_list
 from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.observations.load import load_times
 
-readers = {"yaml": lambda path: read_settings(path, Robot), "json": read_json, "edges": read_edge_list}
+readers = {"yaml": lambda path: read_settings(path, Robot), "json": read_features, "edges": read_edge_list}
 cap = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 200 * 2**20
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 for path in sys.argv[1:]:

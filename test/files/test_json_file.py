@@ -5,11 +5,13 @@ import pytest
 from small_tables import saved
 
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.json_file import parse_json, read_json
+from sidewalk_robust_planner.files.json_file import parse_json
+from sidewalk_robust_planner.files.text import read_bytes
 
 
 def test_json_may_be_gzipped_utf_16(tmp_path):
-    assert read_json(saved(tmp_path, gzip.compress('{"ä": [1]}'.encode("utf-16")))) == {"ä": [1]}
+    path = saved(tmp_path, gzip.compress('{"ä": [1]}'.encode("utf-16")))
+    assert parse_json(read_bytes(path, limit=1000), path) == {"ä": [1]}
 
 
 def test_brackets_in_strings_are_not_nesting():
