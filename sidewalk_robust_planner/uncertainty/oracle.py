@@ -58,7 +58,8 @@ class Oracle(NamedTuple):
 
     def addresses(self) -> tuple[int, int]:
         """Where the two functions are in memory. The first call compiles them, or reads the cache."""
-        return _compile(self.value, _VALUE).address, _compile(self.cut, _CUT).address
+        value, cut = _compiled(self.value, self.cut)
+        return value.address, cut.address
 
 
 def pack(*, scalars: Any = (), vectors: Any = ((),), matrix: Any = ((),), integers: Any = ()) -> Packed:
@@ -75,6 +76,7 @@ _CUT = types.UniTuple(types.float64, 3)(_PACKED, _VIEW, _FLOATS)
 
 
 @functools.cache
-def _compile(function: Callable[..., Any], signature: Any) -> Any:
-    with cache_for(function) as cache:
-        return numba.cfunc(signature, cache=cache, error_model="numpy")(function)
+def _compiled(value: Callable[..., Any], cut: Callable[..., Any]) -> tuple[Any, Any]:
+    with cache_for(value) as cache:
+        cfunc = functools.partial(numba.cfunc, cache=cache, error_model="numpy")
+        return cfunc(_VALUE)(value), cfunc(_CUT)(cut)
