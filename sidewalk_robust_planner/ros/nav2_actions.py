@@ -40,7 +40,7 @@ def serve(
         (handle.canceled if handle.is_cancel_requested else end)()
         return result
 
-    ActionServer(
+    server = ActionServer(
         planning.node,
         kind,
         name,
@@ -50,6 +50,7 @@ def serve(
         cancel_callback=lambda _: CancelResponse.ACCEPT,
         result_timeout=RESULT_KEPT_S,
     )
+    planning.sender.take_over_action(server)
 
 
 def set_if_present(message: Any, **values: object) -> None:

@@ -24,9 +24,10 @@ class PlannerServices:
             (GetPlan, "~/get_plan", self._get_plan),
             (SetClosures, "~/set_closures", self._set_closures),
         ):
-            self._node.create_service(
+            service = self._node.create_service(
                 kind, name, callback, qos_profile=RELIABLE, callback_group=planning.group
             )
+            planning.sender.take_over_service(service)
 
     async def _plan_route(
         self, request: PlanRoute.Request, response: PlanRoute.Response

@@ -21,6 +21,7 @@ from sidewalk_robust_planner.ros.parameters import Parameters
 from sidewalk_robust_planner.ros.path_wire import serialised
 from sidewalk_robust_planner.ros.poses import MapPose, PoseSource
 from sidewalk_robust_planner.ros.qos import LATCHED, RELIABLE
+from sidewalk_robust_planner.ros.sending import Sender
 from sidewalk_robust_planner.ros.trip import Answer, Trip, Where
 from sidewalk_robust_planner.ros.workers import Workers
 from sidewalk_robust_planner.routing.closures import Closures, Restrictions
@@ -45,6 +46,7 @@ class Planning:
         self.markers = NetworkMarkers(node, self.poses.map_frame)
         # Several threads, so that one long search does not hold up the short ones.
         self.workers = Workers(node, threads=3)
+        self.sender = Sender(node)
         self.group = ReentrantCallbackGroup()
         self._recent = RecentRoutes()
         self._live_times = 0
@@ -122,6 +124,7 @@ class Planning:
 
     def close(self) -> None:
         self.workers.close()
+        self.sender.close()
         self.keeper.close()
 
     def _district_changed(self, before: District | None) -> None:
