@@ -108,7 +108,10 @@ class Network:
         if self.xy is None:
             raise InputError("this network is an edge list without geometry, so only node ids name places")
         line = self.segments[segment].line
-        return self.xy[[self.tails[segment], self.heads[segment]]] if line is None else line
+        # Indexing by a list would drop the GIL and seize it again, which in a loop starves other threads.
+        return (
+            np.array([self.xy[self.tails[segment]], self.xy[self.heads[segment]]]) if line is None else line
+        )
 
     def replaced(self, segments: Iterable[Segment]) -> "Network":
         """A network of other segments among the same nodes, in the same frame and time zone."""
