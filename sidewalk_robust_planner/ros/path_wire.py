@@ -19,7 +19,7 @@ _POSE_BYTES = 7 * 8
 
 
 def serialised(message: Any) -> bytes:
-    """A Path, or a message with a `path`, whose poses are on the ground and have the path's header."""
+    """A Path from `path_along`, or a message with such a `path`."""
     path = getattr(message, "path", message)
     if len(path.poses) < 2:
         return serialize_message(message)
@@ -36,9 +36,7 @@ def serialised(message: Any) -> bytes:
     count = raw.rindex(struct.pack("=IiI", 2, stamp.sec, stamp.nanosec), 0, first)
     # Each row is one pose's seven numbers, and then the next pose's header.
     rows = np.tile(np.frombuffer(raw[first:second], dtype=np.float64), (len(path.poses), 1))
-    for row, stamped in zip(rows, path.poses, strict=True):
-        position, facing = stamped.pose.position, stamped.pose.orientation
-        row[0], row[1], row[5], row[6] = position.x, position.y, facing.z, facing.w
+    rows[:, [0, 1, 5, 6]] = path.poses.rows
     poses = rows.tobytes()[: _POSE_BYTES - (second - first)]
     counted = raw[:count] + struct.pack("=I", len(path.poses)) + raw[count + 4 : first]
     return counted + poses + raw[second + _POSE_BYTES :]

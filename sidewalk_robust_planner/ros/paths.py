@@ -1,6 +1,6 @@
 """A route as messages."""
 
-import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 
 from sidewalk_robust_planner import msg
+from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.routing.route import PROMISED, Route
 
 # Beyond this many poses the spacing grows, since sending them holds up the node.
@@ -43,31 +44,45 @@ def path_along(line: ArrayLike, header: Header, spacing_m: float, last_yaw: floa
     steps = np.diff(points, axis=0)
     lengths_m = np.hypot(*steps.T)
     spacing_m = max(spacing_m, lengths_m.sum() / MOST_POSES)
-    poses, facing = [], _facing(0.0)
-    for (x, y), (dx, dy), length_m in zip(points.tolist(), steps.tolist(), lengths_m.tolist(), strict=False):
-        if length_m > _SAME_M:
-            facing, count = _facing(math.atan2(dy, dx)), math.ceil(length_m / spacing_m)
-            poses += [_pose(header, x + dx * i / count, y + dy * i / count, facing) for i in range(count)]
-    x, y = points[-1].tolist()
-    poses.append(_pose(header, x, y, facing if last_yaw is None else _facing(last_yaw)))
-    return Path(header=header, poses=poses)
+    counts = np.ceil(lengths_m / spacing_m).astype(np.int64) * (lengths_m > _SAME_M)
+    step = np.repeat(np.arange(len(steps)), counts)
+    shares = (np.arange(len(step)) - (np.cumsum(counts) - counts)[step]) / counts[step]
+    xy = np.vstack([points[step] + shares[:, None] * steps[step], points[-1]])
+    yaws = np.arctan2(steps[step, 1], steps[step, 0])
+    if last_yaw is None:
+        last_yaw = yaws[-1] if len(yaws) else 0.0
+    halves = np.append(yaws, last_yaw) / 2
+    path = Path(header=header)
+    path._poses = Poses(header, np.column_stack([xy, np.sin(halves), np.cos(halves)]))
+    return path
+
+
+class Poses:
+    """A path's poses, built only while they are read. `rows` are x, y and the quaternion's z and w.
+
+    An action keeps its result for a while. As objects, the poses of a few long ones would make each full
+    garbage collection stop the node for longer than Nav2 waits for a goal.
+    """
+
+    def __init__(self, header: Header, rows: Floats) -> None:
+        self._header, self.rows = header, rows
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[PoseStamped]:
+        for x, y, z, w in zip(*self.rows.T.tolist(), strict=True):
+            stamped, pose, facing = _blank(PoseStamped), _blank(Pose), _blank(Quaternion)
+            facing.x, facing.y, facing.z, facing.w = 0.0, 0.0, z, w
+            pose.position, pose.orientation = point(x, y), facing
+            stamped.header, stamped.pose = self._header, pose
+            yield stamped
 
 
 def point(x: float, y: float) -> Point:
     position = _blank(Point)
     position.x, position.y, position.z = x, y, 0.0
     return position
-
-
-def _facing(yaw: float) -> Quaternion:
-    return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
-
-
-def _pose(header: Header, x: float, y: float, facing: Quaternion) -> PoseStamped:
-    stamped, pose = _blank(PoseStamped), _blank(Pose)
-    pose.position, pose.orientation = point(x, y), facing
-    stamped.header, stamped.pose = header, pose
-    return stamped
 
 
 def _blank(kind: Any) -> Any:
