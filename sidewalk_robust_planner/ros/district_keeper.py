@@ -75,8 +75,12 @@ class DistrictKeeper:
             raise NotReady("the planner is not configured")
         if not path:
             raise InputError("the graph's path is empty")
-        district, problem = await self._workers.run(self._load_other, path)
-        network = district.network
+        network = await self._workers.run(self._parameters.load_network, path)
+        try:
+            district, problem = await self._workers.run(self._load, network, self._parameters["model"]), ""
+        except InputError as error:
+            district, problem = await self._workers.run(self._load, network, ""), str(error)
+        district = await self._workers.run(self._numbered, district)
         if self.district is not before:
             raise NotReady("the planner was reconfigured while the graph was loading")
         self._tried = stamp
@@ -107,22 +111,6 @@ class DistrictKeeper:
             for time in missed:
                 district.router.conditions.observe(*time)
             self._take(district)
-
-    def _load_other(self, path: str) -> tuple[District, str]:
-        """Another network's district, and why the model was left out of it, if it was."""
-        # As in `load`, the collector must not walk all those new objects, now or later.
-        gc.disable()
-        try:
-            network = self._parameters.load_network(path)
-            try:
-                district, problem = self._load(network, self._parameters["model"]), ""
-            except InputError as error:
-                district, problem = self._load(network, ""), str(error)
-            district = self._numbered(district)
-            gc.freeze()
-        finally:
-            gc.enable()
-        return district, problem
 
     def _reload(self, before: District) -> District:
         district = self._load(before.network, self._parameters["model"])
