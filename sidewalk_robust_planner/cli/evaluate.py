@@ -60,7 +60,7 @@ def command(
     if prior and prior.resolve() == times_path.resolve():
         raise InputError(f"{prior}: as the prior it would show every fit the test rows: leave --prior out")
     driver = load_robot(robot)
-    network = load_network(network_path, tables=tables)
+    network = load_network(network_path, **vars(tables))
     times = read_times(times_path, network, tables)
     prior_times = read_times(prior, network, tables) if prior else None
     chosen = int(pairs) if re.fullmatch(r"[-+]?\d{1,9}", pairs) else read_pairs(pairs, network, tables)

@@ -48,7 +48,7 @@ def command(
     refuse_to_overwrite(output, network_path, *times_paths, prior, robot)
     methods = [parse_method(text) for text in method or ()]
     profile = load_robot(robot)
-    network = load_network(network_path, tables=tables)
+    network = load_network(network_path, **vars(tables))
     times = [read_times(path, network, tables) for path in times_paths]
     prior_times = read_times(prior, network, tables) if prior else None
     default = None

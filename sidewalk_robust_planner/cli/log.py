@@ -35,7 +35,7 @@ def summary(
 ) -> None:
     """Count a log's times, and list the segments whose times vary most."""
     with TripLog(log) as opened:
-        facts = summarise(opened.times(), load_network(network, tables=tables) if network else None)
+        facts = summarise(opened.times(), load_network(network, **vars(tables)) if network else None)
     print(json.dumps(facts) if as_json else _described(facts))
 
 

@@ -72,7 +72,7 @@ def command(
 ) -> None:
     """Find the route that is best in the worst case."""
     chosen = None if method is None else parse_method(method)
-    network = load_network(network_path, tables=tables)
+    network = load_network(network_path, **vars(tables))
     model = load_model(model_path)
     planner = Planner(network, model, max_snap_m=max_snap)
     ends = _place(start, network), _place(goal, network)

@@ -65,7 +65,7 @@ def command(
     _check_output(output, [network_file, robot, crowd, counts, weekly_profile])
     profile = load_crowd(crowd) if volume is None else replace(load_crowd(crowd), volume=volume)
     machine, week = load_robot(robot), load_week(weekly_profile, tables)
-    network = load_network(network_file, tables=tables)
+    network = load_network(network_file, **vars(tables))
     if counts:
         network = with_counts(network, counts, tables)
     checkpoint = output.with_name(f"{output.name}.partial")

@@ -38,7 +38,7 @@ def command(
     from sidewalk_robust_planner.evaluation.summary import summary
 
     study = Study(
-        network=load_network(network_path, tables=tables),
+        network=load_network(network_path, **vars(tables)),
         folder=output,
         robot=load_robot(robot),
         quick=quick,

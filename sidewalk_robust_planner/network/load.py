@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
-from sidewalk_robust_planner.files.table_options import NO_OPTIONS, TableOptions
+from sidewalk_robust_planner.files.table_options import TableOptions
 from sidewalk_robust_planner.network.features import Collection, read_features
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.geojson import read_network
@@ -19,10 +19,12 @@ Format: TypeAlias = Literal["json", "osm", "pbf", "graphml", "zip", "table"]
 _OTHER_GIS = {".gpkg", ".shp", ".kml", ".kmz", ".gpx", ".fgb", ".geojsonl", ".geojsons"}
 
 
-def load_network(
-    path: str | Path, *, datum: LatLon | None = None, tables: TableOptions = NO_OPTIONS
-) -> Network:
-    """Read a network file, an edge list or a Nav2 route graph. `datum` takes the place of the file's."""
+def load_network(path: str | Path, *, datum: LatLon | None = None, **table_options: str | None) -> Network:
+    """Read a network file, an edge list or a Nav2 route graph. `datum` takes the place of the file's.
+
+    The other keywords are those of `load_times`, and settle what an edge list leaves ambiguous.
+    """
+    tables = TableOptions(**table_options)
     kind = format_of(path)
     if kind == "table":
         from sidewalk_robust_planner.network.edge_list import read_edge_list

@@ -5,6 +5,7 @@ from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.files.table import TableOptions
 from sidewalk_robust_planner.network.edge_list import read_edge_list
 from sidewalk_robust_planner.network.graph import Segment
+from sidewalk_robust_planner.network.load import load_network
 
 EXPECTED = (
     Segment(id="a", from_node="1", to_node="2", length_m=1250.5, width_m=2.5),
@@ -21,6 +22,14 @@ SAME = [
 @pytest.mark.parametrize("content", SAME, ids=["plain", "European", "pandas", "workbook"])
 def test_an_edge_list_reads_the_same_however_it_was_saved(tmp_path, content):
     assert read_edge_list(saved(tmp_path, content)).segments == EXPECTED
+
+
+def test_load_network_takes_the_option_that_its_message_names(tmp_path):
+    path = saved(tmp_path, "segment;from;to;length_m\na;1;2;1,200\n")
+    with pytest.raises(InputError, match="decimal"):
+        load_network(path)
+    assert load_network(path, decimal="comma").segments[0].length_m == 1.2
+    assert load_network(path, decimal="point").segments[0].length_m == 1200
 
 
 def test_optional_fields_and_the_zone_are_kept(tmp_path):
