@@ -22,7 +22,7 @@ from sidewalk_robust_planner.evaluation.validation import evaluate
 from sidewalk_robust_planner.files.table import TableOptions
 from sidewalk_robust_planner.network.load import load_network
 from sidewalk_robust_planner.network.robot import load_robot
-from sidewalk_robust_planner.observations.load import read_times
+from sidewalk_robust_planner.observations.load import load_times
 from sidewalk_robust_planner.uncertainty.fitting import fit
 from sidewalk_robust_planner.uncertainty.methods import parse_method
 
@@ -61,8 +61,8 @@ def command(
         raise InputError(f"{prior}: as the prior it would show every fit the test rows: leave --prior out")
     driver = load_robot(robot)
     network = load_network(network_path, **vars(tables))
-    times = read_times(times_path, network, tables)
-    prior_times = read_times(prior, network, tables) if prior else None
+    times = load_times(times_path, network, **vars(tables))
+    prior_times = load_times(prior, network, **vars(tables)) if prior else None
     chosen = int(pairs) if re.fullmatch(r"[-+]?\d{1,9}", pairs) else read_pairs(pairs, network, tables)
     with progress_bar("Evaluating") as progress:
         evaluation = evaluate(

@@ -15,7 +15,7 @@ from sidewalk_robust_planner.cli.progress import progress_bar
 from sidewalk_robust_planner.files.table import TableOptions
 from sidewalk_robust_planner.network.load import load_network
 from sidewalk_robust_planner.network.robot import load_robot
-from sidewalk_robust_planner.observations.load import read_times
+from sidewalk_robust_planner.observations.load import load_times
 from sidewalk_robust_planner.observations.times import Times, WideTimes
 from sidewalk_robust_planner.uncertainty.fitting import fit
 from sidewalk_robust_planner.uncertainty.methods import parse_method
@@ -49,8 +49,8 @@ def command(
     methods = [parse_method(text) for text in method or ()]
     profile = load_robot(robot)
     network = load_network(network_path, **vars(tables))
-    times = [read_times(path, network, tables) for path in times_paths]
-    prior_times = read_times(prior, network, tables) if prior else None
+    times = [load_times(path, network, **vars(tables)) for path in times_paths]
+    prior_times = load_times(prior, network, **vars(tables)) if prior else None
     default = None
     if tune:
         from sidewalk_robust_planner.evaluation import tuning

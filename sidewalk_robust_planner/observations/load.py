@@ -17,36 +17,13 @@ from sidewalk_robust_planner.observations.trip_log import TripLog
 LONG_HEADER = ("time", "trip", "segment", "seconds", "robot", "from")
 
 
-def load_times(
-    path: str | Path,
-    network: Network,
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    timezone: str | None = None,
-    unit: str | None = None,
-    ids: str | None = None,
-    sheet: str | None = None,
-) -> Times:
+def load_times(path: str | Path, network: Network, **table_options: str | None) -> Times:
     """Read a wide table, a long table or a trip log, and keep the times of the network's segments.
 
-    The keywords settle what a table leaves ambiguous, as the command's options of the same names do.
+    The keywords `encoding`, `decimal`, `dates`, `timezone`, `unit`, `ids` and `sheet` settle what a table
+    leaves ambiguous, as the command's options of the same names do.
     """
-    options = TableOptions(
-        encoding=encoding,
-        decimal=decimal,
-        dates=dates,
-        timezone=timezone,
-        unit=unit,
-        ids=ids,
-        sheet=sheet,
-    )
-    return read_times(path, network, options)
-
-
-def read_times(path: str | Path, network: Network, options: TableOptions) -> Times:
-    """`load_times` for a caller that has the options together."""
+    options = TableOptions(**table_options)
     if not is_trip_log(path):
         return read_time_table(path, network, options)
     with TripLog(path) as log:
