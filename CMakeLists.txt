@@ -9,14 +9,8 @@ find_package(geometry_msgs REQUIRED)
 find_package(nav_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-rosidl_generate_interfaces(${PROJECT_NAME}
-  msg/Crowd.msg
-  msg/Pedestrian.msg
-  msg/Place.msg
-  msg/Route.msg
-  msg/SegmentTime.msg
-  srv/PlanRoute.srv
-  srv/SetClosures.srv
+file(GLOB interfaces RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES builtin_interfaces geometry_msgs nav_msgs std_msgs
 )
 
@@ -30,19 +24,47 @@ endif()
 # The generated messages are already a Python package of this name, and ament_python_install_package would
 # collide with it. Installing afterwards puts our modules, and our __init__.py, into the same package.
 install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 
-function(add_program name module)
-  configure_file(resource/program.in programs/${name} @ONLY)
-  foreach(destination ${ARGN})
-    install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/programs/${name} DESTINATION ${destination})
+# setup.py declares what else is installed, for pip and for colcon alike.
+function(declared variable name)
+  execute_process(
+    COMMAND ${Python3_EXECUTABLE} -B -c "import runpy; print(*runpy.run_path('setup.py')['${name}'], sep=';', end='')"
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE found COMMAND_ERROR_IS_FATAL ANY
+  )
+  set(${variable} ${found} PARENT_SCOPE)
+endfunction()
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS setup.py)
+
+declared(folders SHARED_FOLDERS)
+foreach(folder ${folders})
+  file(GLOB entries CONFIGURE_DEPENDS ${folder}/*)
+  foreach(entry ${entries})
+    # The profiles in config/ are links into the package, so that a wheel has them too.
+    file(REAL_PATH ${entry} entry)
+    if(IS_DIRECTORY ${entry})
+      install(DIRECTORY ${entry} DESTINATION share/${PROJECT_NAME}/${folder} PATTERN __pycache__ EXCLUDE)
+    else()
+      install(FILES ${entry} DESTINATION share/${PROJECT_NAME}/${folder})
+    endif()
+  endforeach()
+endforeach()
+
+function(add_programs list)
+  declared(entry_points ${list})
+  foreach(entry_point ${entry_points})
+    string(REGEX MATCH "^(.+) = (.+):main$" matched ${entry_point})
+    set(name ${CMAKE_MATCH_1})
+    set(module ${CMAKE_MATCH_2})
+    configure_file(resource/program.in programs/${name} @ONLY)
+    foreach(destination ${ARGN})
+      install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/programs/${name} DESTINATION ${destination})
+    endforeach()
   endforeach()
 endfunction()
 
-foreach(node crowd_simulator gazebo_bridge global_planner segment_logger sim_robot)
-  add_program(${node} ros.${node} lib/${PROJECT_NAME})
-endforeach()
-add_program(sidewalk-planner cli.main bin lib/${PROJECT_NAME})
+add_programs(NODES lib/${PROJECT_NAME})
+add_programs(COMMANDS bin lib/${PROJECT_NAME})
 
 if(BUILD_TESTING)
   find_package(launch_testing_ament_cmake QUIET)

@@ -13,14 +13,14 @@ sys.path.insert(0, str(ROOT))
 
 from sidewalk_robust_planner.arrays import Floats, Ints  # noqa: E402
 from sidewalk_robust_planner.errors import NoRoute  # noqa: E402
-from sidewalk_robust_planner.evaluation.criteria import delays  # noqa: E402
+from sidewalk_robust_planner.evaluation.crossvalidation.criteria import delays  # noqa: E402
+from sidewalk_robust_planner.learning.fitting import fit  # noqa: E402
+from sidewalk_robust_planner.network.formats.load import load_network  # noqa: E402
 from sidewalk_robust_planner.network.graph import Network  # noqa: E402
-from sidewalk_robust_planner.network.load import load_network  # noqa: E402
 from sidewalk_robust_planner.observations.load import load_times  # noqa: E402
 from sidewalk_robust_planner.observations.times import LongTimes, WideTimes  # noqa: E402
 from sidewalk_robust_planner.routing.planner import Planner  # noqa: E402
 from sidewalk_robust_planner.routing.route import Route  # noqa: E402
-from sidewalk_robust_planner.uncertainty.fitting import fit  # noqa: E402
 
 DATA = ROOT.parent / "shared" / "data" / "aarhus"
 PAIRS, TRIPS, LOGS, AGE_S = 500, 2000, 5, 600
@@ -194,9 +194,11 @@ def print_validation(network: Network, train: WideTimes) -> None:
     assert train.at_s is not None
     print("\n| Held-out training week, 150 pairs | Default below mean-time | Further cut from `depart` |")
     print("|---|---|---|")
-    week = (train.at_s // DAY_S - train.at_s[0] // DAY_S) // 7
+    seasonality = (train.at_s // DAY_S - train.at_s[0] // DAY_S) // 7
     for number in range(3):
-        trial = Trial(network, train.take(week != number), train.take(week == number), pairs=150)
+        trial = Trial(
+            network, train.take(seasonality != number), train.take(seasonality == number), pairs=150
+        )
         mean, default = trial.fixed(trial.planner, "mean_time"), trial.fixed(trial.planner)
         mean_5, default_5, hourly_5 = trial.worst_5(mean, default, trial.by_hour())
         days = f"{7 * number + 1} to {7 * number + 7} August"

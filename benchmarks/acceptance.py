@@ -19,7 +19,7 @@ from nav2_msgs.srv import SetRouteGraph
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.files.atomic import replacing
-from sidewalk_robust_planner.network.geojson import save_network
+from sidewalk_robust_planner.network.formats.geojson import save_network
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.ros.loopback import Loopback
 

@@ -10,18 +10,18 @@ import numpy as np
 from meters import cpu_s
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.crowd.agents import PEOPLE, Records, people
-from sidewalk_robust_planner.crowd.campaign import simulate
+from sidewalk_robust_planner.crowd.campaign.simulation import simulate
 from sidewalk_robust_planner.crowd.corridor import spread_out
-from sidewalk_robust_planner.crowd.live import LiveCrowd
-from sidewalk_robust_planner.crowd.motion import STEP_S, step
-from sidewalk_robust_planner.crowd.neighbours import LOOK_EVERY_S, Cells, cells_for, look_around
+from sidewalk_robust_planner.crowd.live.crowd import LiveCrowd
+from sidewalk_robust_planner.crowd.physics.agents import PEOPLE, Records, people
+from sidewalk_robust_planner.crowd.physics.motion import STEP_S, step
+from sidewalk_robust_planner.crowd.physics.neighbours import LOOK_EVERY_S, CellList, cells_for, look_around
+from sidewalk_robust_planner.crowd.physics.steering import steer
+from sidewalk_robust_planner.crowd.physics.walls import Walls, walls_of
 from sidewalk_robust_planner.crowd.profile import CrowdProfile
-from sidewalk_robust_planner.crowd.steering import steer
-from sidewalk_robust_planner.crowd.walls import Walls, walls_of
 from sidewalk_robust_planner.evaluation.district import central_district
 from sidewalk_robust_planner.network.example import example_path
-from sidewalk_robust_planner.network.load import load_network
+from sidewalk_robust_planner.network.formats.load import load_network
 
 LENGTH_M, WIDTH_M, SPEED_MPS = 300.0, 5.0, 1.3
 CORRIDOR = np.array([(-1, -1), (LENGTH_M, -1), (LENGTH_M, 1), (-1, 1)]) * [1, WIDTH_M / 2]
@@ -32,7 +32,7 @@ jit: Callable[[Callable[..., None]], Any] = numba.njit
 
 
 @jit
-def walk(agents: Records, walls: Walls, cells: Cells, steps: int) -> None:
+def walk(agents: Records, walls: Walls, cells: CellList, steps: int) -> None:
     for turn in range(steps):
         if turn % round(LOOK_EVERY_S / STEP_S) == 0:
             look_around(agents, len(agents), len(agents), walls, cells)
@@ -131,7 +131,7 @@ def live_rows() -> list[Row]:
         from rclpy.serialization import serialize_message
         from std_msgs.msg import Header
 
-        from sidewalk_robust_planner.ros.crowd_messages import CrowdWriter, cloud_of, markers_of
+        from sidewalk_robust_planner.ros.simulation.crowd_messages import CrowdWriter, cloud_of, markers_of
 
         writer = CrowdWriter()
 

@@ -6,10 +6,10 @@ import grids
 import numpy as np
 from meters import alone, cpu_s, peak_mb
 
+from sidewalk_robust_planner.learning.fitting import fit
+from sidewalk_robust_planner.learning.live_filter import LiveFilter
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
-from sidewalk_robust_planner.uncertainty.conditions import Conditions
-from sidewalk_robust_planner.uncertainty.fitting import fit
 
 ROWS = 100
 SIDES = (101, 317)
@@ -68,7 +68,7 @@ def print_requests() -> None:
     network = grids.grid(32, 32)
     hours = np.random.default_rng(0).integers(168, size=500)
     seconds = grids.times(network, 500).seconds * (1 + hours % 24 / 24)[:, None]
-    conditions = Conditions(
+    live_filter = LiveFilter(
         fit(network, WideTimes(network.segment_ids, seconds, 3600.0 * hours), default="mean_time")
     )
     print(f"\n| Adjusting {len(network.segments):,} segments | ms | Target |\n|---|---|---|")
@@ -77,12 +77,12 @@ def print_requests() -> None:
         print(f"| {name} | {1000 * cpu_s(work, 300):.3f} | well under 1 |")
 
     departures = iter(range(0, 10**9, 3600))
-    row("`depart` in a new hour each time", lambda: conditions.adjustment(next(departures), 0))
-    row("One `observe`", lambda: conditions.observe(0, 90, next(departures) % 7))
+    row("`depart` in a new hour each time", lambda: live_filter.adjustment(next(departures), 0))
+    row("One `observe`", lambda: live_filter.observe(0, 90, next(departures) % 7))
     for count in (50, len(network.segments)):
         for segment in range(count):
-            conditions.observe(segment, 90, 0)
-        row(f"`depart` with {count:,} segments observed", lambda: conditions.adjustment(600, 0))
+            live_filter.observe(segment, 90, 0)
+        row(f"`depart` with {count:,} segments observed", lambda: live_filter.adjustment(600, 0))
 
 
 if __name__ == "__main__":

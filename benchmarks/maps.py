@@ -33,8 +33,8 @@ def tile(copies: int, path: Path) -> None:
 
 def grid(path: Path) -> None:
     """A square grid of about 200,000 segments."""
+    from sidewalk_robust_planner.network.formats.geojson import save_network
     from sidewalk_robust_planner.network.frame import LatLon
-    from sidewalk_robust_planner.network.geojson import save_network
     from sidewalk_robust_planner.network.graph import Network, Segment
 
     places = {f"{x}_{y}": (40.0 * x, 40.0 * y) for x in range(GRID_SIDE) for y in range(GRID_SIDE)}
@@ -58,7 +58,7 @@ def bare_lines(network: Path, path: Path) -> None:
 
 def run_import(path: Path) -> None:
     from sidewalk_robust_planner.network.connectivity import gaps
-    from sidewalk_robust_planner.network.geojson import save_network
+    from sidewalk_robust_planner.network.formats.geojson import save_network
     from sidewalk_robust_planner.network.importing.maps import import_map
     from sidewalk_robust_planner.network.importing.report import describe
 
@@ -68,7 +68,7 @@ def run_import(path: Path) -> None:
 
 
 def run_load(path: Path) -> None:
-    from sidewalk_robust_planner.network.load import load_network
+    from sidewalk_robust_planner.network.formats.load import load_network
 
     load_network(path)
 

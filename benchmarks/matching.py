@@ -11,8 +11,8 @@ sys.path[:0] = [str(ROOT), str(ROOT / "test" / "support")]
 from drives import gps_error, logged, mixed_street, poses_through, score, street  # noqa: E402
 
 from sidewalk_robust_planner.network.example import example_path  # noqa: E402
-from sidewalk_robust_planner.network.load import load_network  # noqa: E402
-from sidewalk_robust_planner.observations.matcher import Matcher  # noqa: E402
+from sidewalk_robust_planner.network.formats.load import load_network  # noqa: E402
+from sidewalk_robust_planner.observations.matching.matcher import Matcher  # noqa: E402
 
 TRIPS, RUNS, SEED = 20, 20, 1
 ERRORS = {"independent": 0.0, "drifting": 30.0}

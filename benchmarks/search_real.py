@@ -8,8 +8,8 @@ import numpy as np
 from meters import dijkstra_s
 
 import sidewalk_robust_planner as srp
-from sidewalk_robust_planner.crowd.campaign import simulate
-from sidewalk_robust_planner.evaluation.pairs import DRAWN_PER_KEPT, draw_pairs
+from sidewalk_robust_planner.crowd.campaign.simulation import simulate
+from sidewalk_robust_planner.evaluation.crossvalidation.pairs import DRAWN_PER_KEPT, draw_pairs
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.importing.maps import import_map
 from sidewalk_robust_planner.observations.times import Times

@@ -7,13 +7,13 @@ import grids
 import numpy as np
 
 import sidewalk_robust_planner as srp
+from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.routing.arcs import Streets
-from sidewalk_robust_planner.routing.calls import clock_s
+from sidewalk_robust_planner.routing.mip.reference import Reference
 from sidewalk_robust_planner.routing.query import Query
-from sidewalk_robust_planner.routing.reference import Reference
+from sidewalk_robust_planner.routing.search.callbacks import clock_s
 from sidewalk_robust_planner.uncertainty.methods import parse_method
-from sidewalk_robust_planner.uncertainty.model import Model
 
 ROWS, PAIRS = 1600, 5
 LIMIT_S = 10.0

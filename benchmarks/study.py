@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from sidewalk_robust_planner.crowd.campaign import simulate
-from sidewalk_robust_planner.evaluation.grids import EVERY_VARIANT
+from sidewalk_robust_planner.crowd.campaign.simulation import simulate
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import EVERY_VARIANT
+from sidewalk_robust_planner.evaluation.crossvalidation.validation import evaluate
 from sidewalk_robust_planner.evaluation.sensitivity import PAPER_CROWD
-from sidewalk_robust_planner.evaluation.validation import evaluate
 from sidewalk_robust_planner.network.example import example_path
-from sidewalk_robust_planner.network.load import load_network
+from sidewalk_robust_planner.network.formats.load import load_network
 
 
 def clocks_s() -> np.ndarray:

@@ -12,8 +12,8 @@ from meters import cpu_s
 
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.load import load_times, save_times
+from sidewalk_robust_planner.observations.log.trip_log import TripLog
 from sidewalk_robust_planner.observations.times import SegmentTime
-from sidewalk_robust_planner.observations.trip_log import TripLog
 
 SCENARIOS, TIMES_PER_SEGMENT = 200, 10
 SIDES = (32, 100)

@@ -1,4 +1,4 @@
-# segment_logger's parameters, at their defaults. docs/logging.md describes what it logs.
+# segment_logger's parameters, at their defaults. docs/trips.md describes what it logs.
 /**:
   ros__parameters:
     network: ""             # the same as the planner's; required

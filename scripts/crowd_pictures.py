@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from sidewalk_robust_planner.crowd.driver import Driver
-from sidewalk_robust_planner.crowd.live import LiveCrowd
+from sidewalk_robust_planner.crowd.live.crowd import LiveCrowd
+from sidewalk_robust_planner.crowd.live.driver import Driver
 from sidewalk_robust_planner.drawing.animation import draw_animation
 from sidewalk_robust_planner.drawing.calibration import draw_calibration
 from sidewalk_robust_planner.network.example import example_path
+from sidewalk_robust_planner.network.formats.load import load_network
 from sidewalk_robust_planner.network.legs import Leg, line_of
-from sidewalk_robust_planner.network.load import load_network
 
 ROOT = Path(__file__).resolve().parents[1]
 IMAGES = ROOT / "docs" / "images"

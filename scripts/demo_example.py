@@ -7,7 +7,7 @@ from pathlib import Path
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.cli.progress import progress_bar
-from sidewalk_robust_planner.crowd import campaign
+from sidewalk_robust_planner.crowd.campaign import simulation
 from sidewalk_robust_planner.files.atomic import write_text
 from sidewalk_robust_planner.network import robot
 from sidewalk_robust_planner.network.example import example_path
@@ -53,13 +53,13 @@ class Example:
         count = 2 * self.scenarios
         print(f"Simulating the robot among pedestrians in {count} scenarios, once.", file=sys.stderr)
         with progress_bar("Simulating") as report:
-            times = campaign.simulate(network, scenarios=count, progress=report).times
+            times = simulation.simulate(network, scenarios=count, progress=report).times
         save_times(times.take(slice(self.scenarios)), self.times, network)
         save_times(times.take(slice(self.scenarios, None)), self.unseen, network)
 
     def _digest(self) -> str:
         """Of the two tables, and of all that they were made from."""
-        simulator = [*sorted(Path(campaign.__file__).parent.glob("*.py")), Path(robot.__file__)]
+        simulator = [*sorted(Path(simulation.__file__).parent.glob("*.py")), Path(robot.__file__)]
         files = [self.times, self.unseen, self.network, *example_path().parent.glob("*.csv"), *simulator]
         digest = hashlib.sha256(str(self.scenarios).encode())
         for path in files:

@@ -9,6 +9,7 @@ import hashlib
 import os
 import platform
 import re
+import runpy
 import shutil
 import signal
 import subprocess
@@ -20,14 +21,21 @@ from pathlib import Path
 if sys.version_info < (3, 11):  # noqa: UP036 - this runs on whatever python3 the user has
     sys.exit(f"Python 3.11 or later is needed, not {platform.python_version()}: set PYTHON to one")
 
-import tomllib
-
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = "sidewalk_robust_planner"
 WHEELS = ROOT / "scripts" / "ros-wheels.lock"
 PYTHON_VERSION = "{}.{}".format(*sys.version_info)
-BUILT_FROM = ("CMakeLists.txt", "package.xml", "msg/*.msg", "srv/*.srv", "action/*.action", "resource/*.in")
-SHARED = ("config", "launch")
+BUILT_FROM = (
+    "CMakeLists.txt",
+    "package.xml",
+    "setup.py",
+    "msg/*.msg",
+    "srv/*.srv",
+    "action/*.action",
+    "resource/*.in",
+)
+DECLARED = runpy.run_path(str(ROOT / "setup.py"))
+SHARED = DECLARED["SHARED_FOLDERS"]
 GENERATE = "rosidl_generate_interfaces("
 WITHOUT_CPP = 'list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")\n'
 
@@ -67,8 +75,7 @@ class Environment:
         with (self.folder / "lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             self._step("venv", [ROOT.as_posix(), sys.base_prefix], self._create)
-            project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-            wanted = [project["dependencies"], project["optional-dependencies"]["test"], WHEELS.read_text()]
+            wanted = [DECLARED["REQUIREMENTS"], DECLARED["EXTRAS"]["test"], WHEELS.read_text()]
             self._step("libraries", map(str, wanted), self._install)
             if self.ros == "none":
                 return
@@ -190,6 +197,7 @@ class Environment:
             if not link.is_symlink() and source.name != "__pycache__":
                 shutil.rmtree(link, ignore_errors=True)
                 link.unlink(missing_ok=True)
+                link.parent.mkdir(exist_ok=True)
                 link.symlink_to(source)
 
 

@@ -8,7 +8,7 @@ from scipy.spatial import HalfspaceIntersection
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.drawing.figure import MUTED, new_figure, save_figure
-from sidewalk_robust_planner.routing.programs import worst_case
+from sidewalk_robust_planner.routing.mip.programs import worst_case
 from sidewalk_robust_planner.uncertainty.methods import parse_method
 from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
 

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sidewalk_robust_planner import crowd
     from sidewalk_robust_planner.errors import Error, InputError, InputWarning, NoRoute
+    from sidewalk_robust_planner.learning.fitting import fit
+    from sidewalk_robust_planner.learning.model_file import load_model
+    from sidewalk_robust_planner.network.formats.geojson import save_network
+    from sidewalk_robust_planner.network.formats.load import load_network
+    from sidewalk_robust_planner.network.formats.networkx_graph import to_networkx
     from sidewalk_robust_planner.network.frame import LatLon
-    from sidewalk_robust_planner.network.geojson import save_network
-    from sidewalk_robust_planner.network.importing.graphs import from_networkx
-    from sidewalk_robust_planner.network.interchange import to_networkx
-    from sidewalk_robust_planner.network.load import load_network
+    from sidewalk_robust_planner.network.importing.layers.graphs import from_networkx
     from sidewalk_robust_planner.network.robot import Robot
     from sidewalk_robust_planner.observations.load import load_times
     from sidewalk_robust_planner.routing.planner import Planner
     from sidewalk_robust_planner.routing.route import Route
-    from sidewalk_robust_planner.uncertainty.archive import load_model
-    from sidewalk_robust_planner.uncertainty.fitting import fit
     from sidewalk_robust_planner.uncertainty.methods import (
         Budgeted,
         Ellipsoidal,
@@ -33,16 +33,16 @@ if TYPE_CHECKING:
 _HOMES = {
     "errors": ("Error", "InputError", "InputWarning", "NoRoute"),
     "network.frame": ("LatLon",),
-    "network.geojson": ("save_network",),
-    "network.importing.graphs": ("from_networkx",),
-    "network.interchange": ("to_networkx",),
-    "network.load": ("load_network",),
+    "network.formats.geojson": ("save_network",),
+    "network.importing.layers.graphs": ("from_networkx",),
+    "network.formats.networkx_graph": ("to_networkx",),
+    "network.formats.load": ("load_network",),
     "network.robot": ("Robot",),
     "observations.load": ("load_times",),
     "routing.planner": ("Planner",),
     "routing.route": ("Route",),
-    "uncertainty.archive": ("load_model",),
-    "uncertainty.fitting": ("fit",),
+    "learning.model_file": ("load_model",),
+    "learning.fitting": ("fit",),
     "uncertainty.methods": ("Budgeted", "Ellipsoidal", "FreeFlow", "MeanTime", "Svc", "Wasserstein"),
 }
 __all__ = [

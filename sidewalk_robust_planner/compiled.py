@@ -24,7 +24,7 @@ def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
-    """`numba.njit`, cached on disk and free of the GIL. A kernel calls only kernels of its own folder."""
+    """`numba.njit`, cached on disk and free of the GIL. A kernel calls only kernels of its own sub-system."""
     if function is None:
         return lambda decorated: kernel(decorated, **options)
     with cache_for(function) as cache:
@@ -44,7 +44,7 @@ def subkernel(function: Any = None, /, **options: Any) -> Any:
 
 @contextmanager
 def cache_for(function: Callable[..., Any]) -> Iterator[bool]:
-    """Point numba at a cache named after the kernels in the function's folder. False if there is none.
+    """Point numba at a cache named after the kernels in the function's sub-system. False if there is none.
 
     numba itself notices a change only in a kernel's own file, so after an upgrade it would keep running old
     copies of the kernels that this one calls. The user's cache also works for a read-only installation.
@@ -53,7 +53,7 @@ def cache_for(function: Callable[..., Any]) -> Iterator[bool]:
     chosen = settings.CACHE_DIR
     root = _root(chosen)
     if root is not None:
-        settings.CACHE_DIR = str(root / _digest(Path(inspect.getfile(function)).parent))
+        settings.CACHE_DIR = str(root / _digest(_subsystem(Path(inspect.getfile(function)))))
     try:
         yield root is not None
     finally:
@@ -74,8 +74,14 @@ def _root(chosen: str) -> Path | None:
     return root
 
 
+def _subsystem(source: Path) -> Path:
+    """The folder directly under the package that holds this file."""
+    package = Path(__file__).parent
+    return next((folder for folder in source.parents if folder.parent == package), source.parent)
+
+
 @functools.cache
 def _digest(folder: Path) -> str:
-    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    kernels = (source for source in sources if b".compiled import" in source or b".oracle import" in source)
+    sources = (path.read_bytes() for path in sorted(folder.rglob("*.py")))
+    kernels = (source for source in sources if b"kernel" in source or b".oracle import" in source)
     return hashlib.sha256(b"".join(kernels)).hexdigest()[:16]

@@ -52,7 +52,7 @@ def _app(arguments: list[str]) -> typer.Typer:
     app.callback(help="Robust routes and arrival times for sidewalk delivery robots.")(lambda: None)
     # Loading only the command that was asked for keeps the others' libraries out of its start-up time.
     for name in [name for name in arguments[:1] if name in MODULES] or MODULES:
-        command = importlib.import_module(f"sidewalk_robust_planner.cli.{MODULES[name]}").command
+        command = importlib.import_module(f"sidewalk_robust_planner.cli.commands.{MODULES[name]}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:

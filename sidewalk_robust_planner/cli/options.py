@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from sidewalk_robust_planner.files.table_options import (
+from sidewalk_robust_planner.files.tables.options import (
     DATES,
     DECIMALS,
     IDS,

@@ -6,12 +6,12 @@ from numbers import Real
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.crowd.agents import PEOPLE, PERSON_RADIUS_M, Forces, Records, people
-from sidewalk_robust_planner.crowd.chance import key_of
-from sidewalk_robust_planner.crowd.kernels import kernel
-from sidewalk_robust_planner.crowd.motion import STEP_S, step
-from sidewalk_robust_planner.crowd.neighbours import LOOK_EVERY_S, Cells, cells_for, look_around
-from sidewalk_robust_planner.crowd.walls import SIGHT_M, Walls, walls_of
+from sidewalk_robust_planner.crowd.physics.agents import PEOPLE, PERSON_RADIUS_M, Forces, Records, people
+from sidewalk_robust_planner.crowd.physics.kernels import kernel
+from sidewalk_robust_planner.crowd.physics.motion import STEP_S, step
+from sidewalk_robust_planner.crowd.physics.neighbours import LOOK_EVERY_S, CellList, cells_for, look_around
+from sidewalk_robust_planner.crowd.physics.rng import key_of
+from sidewalk_robust_planner.crowd.physics.walls import SIGHT_M, Walls, walls_of
 from sidewalk_robust_planner.errors import InputError
 
 SETTLING_S, MEASURING_S = 60.0, 60.0
@@ -69,7 +69,7 @@ class Corridor:
         crowd.x, crowd.y = spread_out(count, self.length_m, width_m, random).T
         crowd.speed *= 1 + SPREAD * random.permutation((2 * np.arange(count) + 1) / count - 1)
         crowd.ex = np.where(two_way & (random.permutation(count) % 2 == 1), -1.0, 1.0)
-        crowd.luck = random.integers(2**63, size=count)
+        crowd.rng_state = random.integers(2**63, size=count)
         self._agents[count:] = crowd
         west, east, half = -2 * SIGHT_M, self.length_m + 2 * SIGHT_M, width_m / 2
         self._walls = walls_of([np.array([(west, -half), (east, -half), (east, half), (west, half)])])
@@ -93,7 +93,7 @@ def spread_out(count: int, length_m: float, width_m: float, random: np.random.Ge
 
 @kernel
 def _circulate(
-    agents: Records, walls: Walls, cells: Cells, length_m: float, width_m: float, steps: int
+    agents: Records, walls: Walls, cells: CellList, length_m: float, width_m: float, steps: int
 ) -> float:
     count, walked = len(agents) // 2, 0.0
     for turn in range(steps):

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.table import read_table
-from sidewalk_robust_planner.files.table_options import NO_OPTIONS, TableOptions
+from sidewalk_robust_planner.files.tables.options import NO_OPTIONS, TableOptions
+from sidewalk_robust_planner.files.tables.reader import read_table
 from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.network.graph import Network
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.crowd.kernels import kernel
+from sidewalk_robust_planner.crowd.physics.kernels import kernel
 from sidewalk_robust_planner.network.graph import Network
 
 PER_DAY = 1500.0

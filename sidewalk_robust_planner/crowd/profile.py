@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from sidewalk_robust_planner.crowd.agents import PEOPLE
+from sidewalk_robust_planner.crowd.physics.agents import PEOPLE
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.settings import read_settings
 

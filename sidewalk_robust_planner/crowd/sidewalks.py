@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from sidewalk_robust_planner.crowd.agents import PERSON_RADIUS_M, Records, record_type, records
-from sidewalk_robust_planner.crowd.chance import key_of
 from sidewalk_robust_planner.crowd.demand import people_per_day
-from sidewalk_robust_planner.crowd.obstacles import GAP_M
+from sidewalk_robust_planner.crowd.physics.agents import PERSON_RADIUS_M, Records, record_type, records
+from sidewalk_robust_planner.crowd.physics.obstacles import GAP_M
+from sidewalk_robust_planner.crowd.physics.rng import key_of
+from sidewalk_robust_planner.crowd.physics.steering import SQUEEZE_M
 from sidewalk_robust_planner.crowd.profile import CrowdProfile
-from sidewalk_robust_planner.crowd.steering import SQUEEZE_M
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
 

@@ -12,10 +12,10 @@ from matplotlib.transforms import Affine2D
 from PIL import Image
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.crowd.driver import Driver
-from sidewalk_robust_planner.crowd.live import LiveCrowd
-from sidewalk_robust_planner.crowd.motion import STEP_S
-from sidewalk_robust_planner.crowd.pavement import outlines
+from sidewalk_robust_planner.crowd.live.crowd import LiveCrowd
+from sidewalk_robust_planner.crowd.live.driver import Driver
+from sidewalk_robust_planner.crowd.live.pavement import outlines
+from sidewalk_robust_planner.crowd.physics.motion import STEP_S
 from sidewalk_robust_planner.drawing.figure import INK, MUTED, new_figure
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.atomic import replacing

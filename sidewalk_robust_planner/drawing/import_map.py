@@ -17,8 +17,8 @@ from sidewalk_robust_planner.drawing.base_map import HALO, base_map
 from sidewalk_robust_planner.drawing.figure import INK, save_figure
 from sidewalk_robust_planner.network.connectivity import Gap, component_of
 from sidewalk_robust_planner.network.importing.imported import Imported, km
+from sidewalk_robust_planner.network.importing.osm.rules import CARRIAGEWAY
 from sidewalk_robust_planner.network.importing.report import LISTED_GAPS
-from sidewalk_robust_planner.network.importing.rules import CARRIAGEWAY
 
 _MAIN, _ISLAND, _GAP, _ROAD, _TAGGED, _DROPPED = (
     "#2f6f9f",

@@ -15,7 +15,7 @@ from sidewalk_robust_planner.drawing.figure import INK, picture_format, plain, s
 from sidewalk_robust_planner.network.graph import Network
 
 if TYPE_CHECKING:
-    from sidewalk_robust_planner.uncertainty.model import Model
+    from sidewalk_robust_planner.learning.model import Model
 
 # Cool colours, which no street has. Each is narrower than the last, so that all show on a shared sidewalk.
 _BANDS = (("#1565d8", 7.5), ("#3fd0a4", 4.0), ("#b58af0", 2.2))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sidewalk_robust_planner.evaluation.plans import TIME_LIMIT_S
-from sidewalk_robust_planner.evaluation.results import Evaluation
+from sidewalk_robust_planner.evaluation.crossvalidation.plans import TIME_LIMIT_S
+from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluation
 
 ROWS_FOR_A_TAIL = 20
 """With no more rows than this, the worst 5% is one row."""

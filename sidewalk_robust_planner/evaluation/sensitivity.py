@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sidewalk_robust_planner.crowd.profile import CrowdProfile
-from sidewalk_robust_planner.evaluation.grids import BASELINES, FREE_FLOW, Family, family_of
-from sidewalk_robust_planner.evaluation.intervals import Estimate
-from sidewalk_robust_planner.evaluation.results import CRITERIA, Criterion, Evaluation
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import BASELINES, FREE_FLOW, Family, family_of
+from sidewalk_robust_planner.evaluation.crossvalidation.intervals import Estimate
+from sidewalk_robust_planner.evaluation.crossvalidation.results import CRITERIA, Criterion, Evaluation
 from sidewalk_robust_planner.network.robot import BEHAVIOURS, Robot
 from sidewalk_robust_planner.uncertainty.method import Method
 

@@ -7,21 +7,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
-from sidewalk_robust_planner.crowd.campaign import Campaign, simulate
-from sidewalk_robust_planner.crowd.design import PAPER_SCENARIOS
+from sidewalk_robust_planner.crowd.campaign.schedule import PAPER_SCENARIOS
+from sidewalk_robust_planner.crowd.campaign.simulation import Campaign, simulate
 from sidewalk_robust_planner.errors import InputError, InputWarning
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import EVERY_VARIANT, MEAN_TIME, SENSITIVITY
+from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluation
+from sidewalk_robust_planner.evaluation.crossvalidation.validation import evaluate
 from sidewalk_robust_planner.evaluation.district import central_district
-from sidewalk_robust_planner.evaluation.grids import EVERY_VARIANT, MEAN_TIME, SENSITIVITY
 from sidewalk_robust_planner.evaluation.report.page import StudyFindings, write_report
-from sidewalk_robust_planner.evaluation.results import Evaluation
 from sidewalk_robust_planner.evaluation.sensitivity import PAPER_CROWD, Case, Outcome, levels_for
-from sidewalk_robust_planner.evaluation.validation import evaluate
 from sidewalk_robust_planner.evaluation.variability import distinct_routes
-from sidewalk_robust_planner.network.geojson import save_network
+from sidewalk_robust_planner.learning.fitting import fit
+from sidewalk_robust_planner.network.formats.geojson import save_network
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.observations.load import save_times
-from sidewalk_robust_planner.uncertainty.fitting import fit
 from sidewalk_robust_planner.uncertainty.method import Method
 
 Stage: TypeAlias = Callable[[str], AbstractContextManager[Callable[[int, int], None]]]

@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterable
 
 from sidewalk_robust_planner.evaluation.caveats import scope
-from sidewalk_robust_planner.evaluation.grids import MEAN_TIME
-from sidewalk_robust_planner.evaluation.intervals import Estimate
-from sidewalk_robust_planner.evaluation.results import CRITERIA, Evaluation
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import MEAN_TIME
+from sidewalk_robust_planner.evaluation.crossvalidation.intervals import Estimate
+from sidewalk_robust_planner.evaluation.crossvalidation.results import CRITERIA, Evaluation
 from sidewalk_robust_planner.evaluation.verdict import recommend
 from sidewalk_robust_planner.uncertainty.method import Method
 

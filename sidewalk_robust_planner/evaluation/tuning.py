@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from sidewalk_robust_planner.errors import InputWarning
 from sidewalk_robust_planner.evaluation.caveats import caveats
-from sidewalk_robust_planner.evaluation.validation import evaluate
+from sidewalk_robust_planner.evaluation.crossvalidation.validation import evaluate
 from sidewalk_robust_planner.evaluation.verdict import Verdict, recommend
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.evaluation.folds import Rows
-from sidewalk_robust_planner.evaluation.pairs import Pair
+from sidewalk_robust_planner.evaluation.crossvalidation.folds import Rows
+from sidewalk_robust_planner.evaluation.crossvalidation.pairs import Pair
 from sidewalk_robust_planner.network.graph import Network
 
 MOST_SEGMENTS = 300

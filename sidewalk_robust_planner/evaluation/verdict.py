@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from sidewalk_robust_planner.evaluation.caveats import too_thin
-from sidewalk_robust_planner.evaluation.grids import BASELINES, FREE_FLOW, MEAN_TIME
-from sidewalk_robust_planner.evaluation.intervals import Estimate
-from sidewalk_robust_planner.evaluation.results import Evaluation
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import BASELINES, FREE_FLOW, MEAN_TIME
+from sidewalk_robust_planner.evaluation.crossvalidation.intervals import Estimate
+from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluation
 from sidewalk_robust_planner.uncertainty.method import Method
 
 # A gain under this share of the free-flow time is called little, however sure it is.

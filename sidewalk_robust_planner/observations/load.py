@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from sidewalk_robust_planner.files.table import TableOptions, write_csv
+from sidewalk_robust_planner.files.tables.reader import TableOptions, write_csv
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.coverage import on_network
-from sidewalk_robust_planner.observations.log_file import is_trip_log
+from sidewalk_robust_planner.observations.log.database import is_trip_log
+from sidewalk_robust_planner.observations.log.trip_log import TripLog
 from sidewalk_robust_planner.observations.time_table import read_time_table
 from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
-from sidewalk_robust_planner.observations.trip_log import TripLog
 
 LONG_HEADER = ("time", "trip", "segment", "seconds", "robot", "from")
 

@@ -5,8 +5,8 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.limits import MAX_SECONDS
-from sidewalk_robust_planner.files.table import Table
-from sidewalk_robust_planner.files.table_options import TIME_UNITS_S
+from sidewalk_robust_planner.files.tables.options import TIME_UNITS_S
+from sidewalk_robust_planner.files.tables.reader import Table
 
 # No robot is 15 times faster than its free flow on most segments, or 300 times slower.
 _PLAUSIBLE_RATIOS = (1 / 15, 300)

@@ -7,9 +7,9 @@ import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.ids import IdMatcher
 from sidewalk_robust_planner.files.names import key_of
-from sidewalk_robust_planner.files.table import Table, TableOptions, read_table
+from sidewalk_robust_planner.files.tables.ids import IdMatcher
+from sidewalk_robust_planner.files.tables.reader import Table, TableOptions, read_table
 from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.network.graph import Network, zone_named
 from sidewalk_robust_planner.observations.coverage import check_coverage, on_network

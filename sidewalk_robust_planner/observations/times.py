@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.dates import LATEST_S
 from sidewalk_robust_planner.files.limits import MAX_SECONDS
+from sidewalk_robust_planner.files.tables.dates import LATEST_S
 from sidewalk_robust_planner.files.text import quoted
 
 Texts: TypeAlias = NDArray[Any]

@@ -10,9 +10,9 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.network.formats.load import load_network
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import Network
-from sidewalk_robust_planner.network.load import load_network
 
 Value = TypeVar("Value", bool, int, float, str, list[float])
 KINDS = {

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.learning.live_filter import Adjustment
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.legs import Leg, Spot
-from sidewalk_robust_planner.routing.digraph import SOURCE, TARGET
 from sidewalk_robust_planner.routing.query import Query
-from sidewalk_robust_planner.uncertainty.conditions import Adjustment
+from sidewalk_robust_planner.routing.search.digraph import SOURCE, TARGET
 
 End = int | tuple[Spot, ...]
 """A node's index, or equally near points on segments."""

@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.legs import Leg
@@ -15,7 +16,6 @@ from sidewalk_robust_planner.routing.query import Query
 from sidewalk_robust_planner.routing.route import Route
 from sidewalk_robust_planner.routing.router import DEFAULT_MAX_SNAP_M, Router
 from sidewalk_robust_planner.uncertainty.method import Method
-from sidewalk_robust_planner.uncertainty.model import Model
 
 
 class Planner:
@@ -78,7 +78,7 @@ class Planner:
     def observe(self, segment: str, seconds: float, at: datetime | None = None) -> None:
         """Let a fresh measurement move its segment's times, and then fade. `at` is now unless given."""
         at_s = time.time() if at is None else self._network.epoch_s(at)
-        self._router.conditions.observe(self._network.index_of(segment), seconds, at_s)
+        self._router.live_filter.observe(self._network.index_of(segment), seconds, at_s)
 
     def _locate(self, place: str | LatLon) -> End:
         if not isinstance(place, str | LatLon):

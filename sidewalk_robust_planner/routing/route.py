@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from sidewalk_robust_planner.learning.arrival import Arrival
+from sidewalk_robust_planner.learning.live_filter import Adjustment
+from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.legs import Leg, line_of
-from sidewalk_robust_planner.uncertainty.arrival import Arrival
-from sidewalk_robust_planner.uncertainty.conditions import Adjustment
 from sidewalk_robust_planner.uncertainty.method import Method
-from sidewalk_robust_planner.uncertainty.model import Model
 
 PROMISED = (0.5, 0.9, 0.95, 0.99)
 """The probabilities whose quantiles the command and the node report."""

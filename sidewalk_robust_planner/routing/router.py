@@ -8,19 +8,19 @@ from functools import cached_property
 import numpy as np
 
 from sidewalk_robust_planner.errors import InputError, NoRoute
+from sidewalk_robust_planner.learning.live_filter import Adjustment, LiveFilter
+from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.legs import Leg
 from sidewalk_robust_planner.network.snapping import Snapper
 from sidewalk_robust_planner.routing.arcs import End, Streets
-from sidewalk_robust_planner.routing.calls import clock_s
 from sidewalk_robust_planner.routing.query import DEFAULT_TIME_LIMIT_S, Query
 from sidewalk_robust_planner.routing.route import Route
+from sidewalk_robust_planner.routing.search.callbacks import clock_s
 from sidewalk_robust_planner.routing.solvers import solver_named, worst_case_s
-from sidewalk_robust_planner.uncertainty.conditions import Adjustment, Conditions
 from sidewalk_robust_planner.uncertainty.method import Method, UncertaintySet
 from sidewalk_robust_planner.uncertainty.methods import METHODS, FreeFlow, parse_method
-from sidewalk_robust_planner.uncertainty.model import Model
 
 __all__ = ["DEFAULT_MAX_SNAP_M", "End", "Place", "Query", "Router"]
 
@@ -37,7 +37,7 @@ class Router:
     ) -> None:
         self.network = network
         self.model = Model.free_flow(network) if model is None else model.aligned(network)
-        self.conditions = Conditions(self.model)
+        self.live_filter = LiveFilter(self.model)
         self.max_snap_m = max_snap_m
         self._streets = Streets(network)
 
@@ -127,7 +127,7 @@ class Router:
         return (
             method,
             self.model.fitted(method, fit_slow=query.fit_slow),
-            self.conditions.adjustment(query.depart_s, now_s),
+            self.live_filter.adjustment(query.depart_s, now_s),
         )
 
     def _named(self, end: End) -> str:

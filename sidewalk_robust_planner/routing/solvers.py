@@ -8,8 +8,8 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.compiled import kernel
 from sidewalk_robust_planner.routing.arcs import Arcs
-from sidewalk_robust_planner.routing.calls import Objective, value_of
-from sidewalk_robust_planner.routing.search import search
+from sidewalk_robust_planner.routing.search.branch_and_bound import search
+from sidewalk_robust_planner.routing.search.callbacks import Objective, value_of
 from sidewalk_robust_planner.uncertainty.method import Method, UncertaintySet
 from sidewalk_robust_planner.uncertainty.oracle import Packed, pack
 from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
@@ -29,7 +29,7 @@ def solver_named(name: str, method: Method, fitted: UncertaintySet, scenarios: S
     if name == "search":
         return searched
 
-    from sidewalk_robust_planner.routing.reference import Reference
+    from sidewalk_robust_planner.routing.mip.reference import Reference
 
     def referred(arcs: Arcs, deadline_s: float) -> tuple[Ints, float, float]:
         # One Dijkstra search says whether there is a route, and answers if the solver runs out of time.

@@ -1,1 +1,1 @@
-"""The model, and one module per method."""
+"""The uncertainty sets, and the methods that fit them."""

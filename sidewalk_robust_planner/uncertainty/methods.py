@@ -9,8 +9,8 @@ from sidewalk_robust_planner.uncertainty.baselines import FreeFlow, MeanTime
 from sidewalk_robust_planner.uncertainty.budgeted import Budgeted
 from sidewalk_robust_planner.uncertainty.ellipsoidal import Ellipsoidal
 from sidewalk_robust_planner.uncertainty.method import Method
-from sidewalk_robust_planner.uncertainty.svc import Svc
-from sidewalk_robust_planner.uncertainty.wasserstein import Wasserstein
+from sidewalk_robust_planner.uncertainty.svc.method import Svc
+from sidewalk_robust_planner.uncertainty.wasserstein.method import Wasserstein
 
 __all__ = [
     "DEFAULT_METHOD",

@@ -9,10 +9,10 @@ from crowds import strips
 from sidewalk_robust_planner.crowd.counts import with_counts
 from sidewalk_robust_planner.crowd.demand import people_per_day
 from sidewalk_robust_planner.crowd.profile import CrowdProfile, load_crowd
-from sidewalk_robust_planner.crowd.week import load_week
+from sidewalk_robust_planner.crowd.weekly_profile import load_week
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.network.example import example_path
-from sidewalk_robust_planner.network.load import load_network
+from sidewalk_robust_planner.network.formats.load import load_network
 from sidewalk_robust_planner.network.robot import Robot, load_robot
 
 CONFIG = Path(__file__).parents[2] / "config"

@@ -4,8 +4,8 @@ from crowds import BARE, EVEN_WEEK, NOON_S, streets
 from matplotlib.colors import to_rgb
 from PIL import Image, ImageSequence
 
-from sidewalk_robust_planner.crowd.driver import Driver
-from sidewalk_robust_planner.crowd.live import LiveCrowd
+from sidewalk_robust_planner.crowd.live.crowd import LiveCrowd
+from sidewalk_robust_planner.crowd.live.driver import Driver
 from sidewalk_robust_planner.drawing.animation import ROBOT, draw_animation
 from sidewalk_robust_planner.drawing.calibration import draw_calibration
 from sidewalk_robust_planner.errors import InputError

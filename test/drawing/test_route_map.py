@@ -10,9 +10,9 @@ from matplotlib.image import imread
 from sidewalk_robust_planner.drawing.base_map import base_map, round_length_m
 from sidewalk_robust_planner.drawing.route_map import draw_routes
 from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.learning.fitting import fit
 from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.routing.planner import Planner
-from sidewalk_robust_planner.uncertainty.fitting import fit
 
 ROUTE_BLUE, RISK_RED = (0x15, 0x65, 0xD8), (0xC2, 0x2F, 0x2A)
 

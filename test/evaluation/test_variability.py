@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from comparisons import MONDAY_S, blocks, jams, three_ways
 
-from sidewalk_robust_planner.evaluation.folds import Rows
-from sidewalk_robust_planner.evaluation.pairs import Pair
+from sidewalk_robust_planner.evaluation.crossvalidation.folds import Rows
+from sidewalk_robust_planner.evaluation.crossvalidation.pairs import Pair
 from sidewalk_robust_planner.evaluation.variability import between_hours, between_segments, distinct_routes
 from sidewalk_robust_planner.network.graph import Network
 

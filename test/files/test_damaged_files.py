@@ -12,16 +12,16 @@ from small_tables import EDGES, LONG, NETWORK, WIDE, mutations, python, saved, s
 
 from sidewalk_robust_planner.crowd.counts import with_counts
 from sidewalk_robust_planner.crowd.profile import load_crowd
-from sidewalk_robust_planner.crowd.week import BUNDLED, load_week
+from sidewalk_robust_planner.crowd.weekly_profile import BUNDLED, load_week
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.evaluation.pairs import read_pairs
+from sidewalk_robust_planner.evaluation.crossvalidation.pairs import read_pairs
 from sidewalk_robust_planner.files import limits
 from sidewalk_robust_planner.files.json_file import parse_json
 from sidewalk_robust_planner.files.settings import read_settings
-from sidewalk_robust_planner.network.edge_list import read_edge_list
+from sidewalk_robust_planner.network.formats.edge_list import read_edge_list
 from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.observations.load import load_times
-from sidewalk_robust_planner.observations.trip_log import TripLog
+from sidewalk_robust_planner.observations.log.trip_log import TripLog
 
 pytestmark = pytest.mark.filterwarnings("ignore::sidewalk_robust_planner.errors.InputWarning")
 
@@ -114,9 +114,9 @@ CAPPED = """
 import resource, openpyxl
 from small_tables import NETWORK
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.network.features import read_features
+from sidewalk_robust_planner.network.formats.features import read_features
 from sidewalk_robust_planner.files.settings import read_settings
-from sidewalk_robust_planner.network.edge_list import read_edge_list
+from sidewalk_robust_planner.network.formats.edge_list import read_edge_list
 from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.observations.load import load_times
 
@@ -166,6 +166,6 @@ def test_yaml_aliases_that_multiply_are_refused(tmp_path):
 def test_a_log_past_its_limit_is_refused(tmp_path, monkeypatch):
     with TripLog(tmp_path / "log", write=True) as log:
         log.append(segment_time(float(at_s)) for at_s in range(4))
-    monkeypatch.setattr("sidewalk_robust_planner.observations.trip_log.MAX_ROWS", 3)
+    monkeypatch.setattr("sidewalk_robust_planner.observations.log.trip_log.MAX_ROWS", 3)
     with pytest.raises(InputError, match="limit of 3 times"):
         times(tmp_path / "log")

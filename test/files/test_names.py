@@ -1,6 +1,6 @@
 from small_tables import saved
 
-from sidewalk_robust_planner.files.table import read_table
+from sidewalk_robust_planner.files.tables.reader import read_table
 
 
 def test_columns_named_by_numbers_are_told_apart_however_they_are_written(tmp_path):

@@ -19,14 +19,14 @@ from maps import CROSSING, DATUM, SIDEWALK, SQUARE, collection, feature, line, o
 
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.connectivity import gaps
-from sidewalk_robust_planner.network.geojson import save_network
+from sidewalk_robust_planner.network.formats.geojson import save_network
+from sidewalk_robust_planner.network.formats.load import load_network
+from sidewalk_robust_planner.network.formats.networkx_graph import to_networkx
 from sidewalk_robust_planner.network.importing.maps import import_map
 from sidewalk_robust_planner.network.importing.report import describe
-from sidewalk_robust_planner.network.interchange import to_networkx
-from sidewalk_robust_planner.network.load import load_network
 from sidewalk_robust_planner.network.snapping import Snapper
 
-VERSION_1 = Path(__file__).with_name("network_version_1.geojson")
+VERSION_1 = Path(__file__).parent / "formats" / "network_version_1.geojson"
 OSM = osm_text(
     {
         1: (0, 0),
@@ -206,7 +206,8 @@ def test_a_name_in_a_zip_leads_nowhere(tmp_path):
 
 UNDER_A_CAP = """
 import resource, sys
-import sidewalk_robust_planner.network.importing.graphml, sidewalk_robust_planner.network.importing.maps
+import sidewalk_robust_planner.network.importing.layers.graphml
+import sidewalk_robust_planner.network.importing.maps
 from sidewalk_robust_planner.cli.main import main
 cap = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 400 * 2**20
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))

@@ -8,7 +8,7 @@ import pytest
 from small_tables import AT_S, LONG, NETWORK, SECONDS, WIDE, saved, workbook
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
-from sidewalk_robust_planner.network.edge_list import read_edge_list
+from sidewalk_robust_planner.network.formats.edge_list import read_edge_list
 from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.observations.load import load_times, save_times
 from sidewalk_robust_planner.observations.times import LongTimes, WideTimes

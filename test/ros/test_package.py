@@ -1,15 +1,15 @@
 """package.xml and the install page against what the code needs."""
 
 import re
+import runpy
 import sys
-import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
 
 ROOT = Path(__file__).parents[2]
 KEYS = {each.text for each in ElementTree.parse(ROOT / "package.xml").getroot() if "depend" in each.tag}
-REQUIREMENTS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-LIBRARIES = {re.match(r"\w+", line)[0].replace("pyyaml", "yaml"): line for line in REQUIREMENTS}
+REQUIREMENTS = runpy.run_path(str(ROOT / "setup.py"))["REQUIREMENTS"]
+LIBRARIES = {re.match(r"[\w-]+", line)[0].replace("pyyaml", "yaml"): line for line in REQUIREMENTS}
 
 
 def test_every_library_comes_from_rosdep_or_from_the_documented_pip_command():
@@ -22,7 +22,7 @@ def test_every_library_comes_from_rosdep_or_from_the_documented_pip_command():
 
 
 def test_every_ros_package_that_a_node_imports_is_declared():
-    sources = "".join(path.read_text() for path in (ROOT / "sidewalk_robust_planner" / "ros").glob("*.py"))
+    sources = "".join(path.read_text() for path in (ROOT / "sidewalk_robust_planner" / "ros").rglob("*.py"))
     imported = set(re.findall(r"^ *(?:from (\w+)[\w.]* import|import (\w+)[\w.]*$)", sources, re.MULTILINE))
     names = {"".join(groups).replace("tf2_ros", "tf2_ros_py") for groups in imported}
     assert "rclpy" in names

@@ -11,7 +11,7 @@ from demo_example import Example
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.network.example import example_path
-from sidewalk_robust_planner.network.geojson import save_network
+from sidewalk_robust_planner.network.formats.geojson import save_network
 from sidewalk_robust_planner.observations.times import WideTimes
 
 

@@ -12,11 +12,11 @@ B and C are at one place, joined by `zero`. `right` takes 0.5 s longer than `lef
 
 import numpy as np
 
+from sidewalk_robust_planner.learning.fitting import fit
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.network.legs import distances_along
 from sidewalk_robust_planner.observations.times import WideTimes
-from sidewalk_robust_planner.uncertainty.fitting import fit
 
 DATUM = LatLon(60.17, 24.94)
 SPEED_MPS = 5 / 3.6

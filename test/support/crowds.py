@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from sidewalk_robust_planner.crowd.agents import PEOPLE, people
-from sidewalk_robust_planner.crowd.motion import STEP_S, step
-from sidewalk_robust_planner.crowd.neighbours import cells_for, look_around
+from sidewalk_robust_planner.crowd.physics.agents import PEOPLE, people
+from sidewalk_robust_planner.crowd.physics.motion import STEP_S, step
+from sidewalk_robust_planner.crowd.physics.neighbours import cells_for, look_around
+from sidewalk_robust_planner.crowd.physics.walls import walls_of
 from sidewalk_robust_planner.crowd.profile import CrowdProfile
-from sidewalk_robust_planner.crowd.walls import walls_of
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import Network, Segment
 

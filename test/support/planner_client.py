@@ -15,7 +15,7 @@ from rclpy.parameter import Parameter
 from sidewalk_robust_planner.msg import Place
 from sidewalk_robust_planner.srv import PlanRoute, SetClosures
 
-from sidewalk_robust_planner.network.geojson import save_network
+from sidewalk_robust_planner.network.formats.geojson import save_network
 from sidewalk_robust_planner.ros.qos import SENSOR
 
 

@@ -6,7 +6,7 @@ import pytest
 from small_problems import KINDS, tangle
 
 import sidewalk_robust_planner as srp
-from sidewalk_robust_planner.routing.programs import worst_case
+from sidewalk_robust_planner.routing.mip.programs import worst_case
 from sidewalk_robust_planner.routing.solvers import worst_case_s
 from sidewalk_robust_planner.uncertainty.covariance import factor_covariance, sample_covariance
 from sidewalk_robust_planner.uncertainty.methods import parse_method

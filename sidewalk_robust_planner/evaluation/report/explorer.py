@@ -11,8 +11,8 @@ from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.drawing.base_map import RISK_COLOURS, risk_scale
 from sidewalk_robust_planner.drawing.schematic import schematic
 from sidewalk_robust_planner.evaluation.caveats import ROWS_FOR_A_TAIL
-from sidewalk_robust_planner.evaluation.grids import FREE_FLOW, Family
-from sidewalk_robust_planner.evaluation.results import Evaluation
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import FREE_FLOW, Family
+from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluation
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.uncertainty.method import Method
 

@@ -16,13 +16,13 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.evaluation import variability
 from sidewalk_robust_planner.evaluation.caveats import caveats, scope
-from sidewalk_robust_planner.evaluation.grids import FREE_FLOW, MEAN_TIME, family_of
-from sidewalk_robust_planner.evaluation.intervals import Estimate
-from sidewalk_robust_planner.evaluation.plans import PROBABILITIES
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import FREE_FLOW, MEAN_TIME, family_of
+from sidewalk_robust_planner.evaluation.crossvalidation.intervals import Estimate
+from sidewalk_robust_planner.evaluation.crossvalidation.plans import PROBABILITIES
+from sidewalk_robust_planner.evaluation.crossvalidation.results import CRITERIA, Criterion, Evaluation
 from sidewalk_robust_planner.evaluation.report import plots, sensitivity_plots, tables
 from sidewalk_robust_planner.evaluation.report.explorer import explorer_data
 from sidewalk_robust_planner.evaluation.report.panels import data_url, marker_points
-from sidewalk_robust_planner.evaluation.results import CRITERIA, Criterion, Evaluation
 from sidewalk_robust_planner.evaluation.sensitivity import Level, Outcome
 from sidewalk_robust_planner.evaluation.verdict import duration, recommend
 from sidewalk_robust_planner.files.atomic import write_text

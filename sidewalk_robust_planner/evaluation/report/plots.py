@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 
 from sidewalk_robust_planner.drawing.figure import INK
-from sidewalk_robust_planner.evaluation.grids import BASELINES, family_of
-from sidewalk_robust_planner.evaluation.plans import PROBABILITIES
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import BASELINES, family_of
+from sidewalk_robust_planner.evaluation.crossvalidation.plans import PROBABILITIES
+from sidewalk_robust_planner.evaluation.crossvalidation.results import CRITERIA, Criterion, Evaluation
 from sidewalk_robust_planner.evaluation.report.panels import GRID, few_ticks, panel
-from sidewalk_robust_planner.evaluation.results import CRITERIA, Criterion, Evaluation
 from sidewalk_robust_planner.evaluation.variability import Correlations
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from matplotlib.axes import Axes
 
 from sidewalk_robust_planner.drawing.figure import INK
-from sidewalk_robust_planner.evaluation.grids import FREE_FLOW, MEAN_TIME, family_of
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import FREE_FLOW, MEAN_TIME, family_of
 from sidewalk_robust_planner.evaluation.report.panels import GRID, few_ticks, panel
 from sidewalk_robust_planner.evaluation.sensitivity import Level, Outcome
 

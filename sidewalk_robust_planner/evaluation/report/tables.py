@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.evaluation.grids import BASELINES, MEAN_TIME
-from sidewalk_robust_planner.evaluation.intervals import Estimate
-from sidewalk_robust_planner.evaluation.plans import PROBABILITIES
-from sidewalk_robust_planner.evaluation.results import CRITERIA, Evaluation
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import BASELINES, MEAN_TIME
+from sidewalk_robust_planner.evaluation.crossvalidation.intervals import Estimate
+from sidewalk_robust_planner.evaluation.crossvalidation.plans import PROBABILITIES
+from sidewalk_robust_planner.evaluation.crossvalidation.results import CRITERIA, Evaluation
 from sidewalk_robust_planner.evaluation.sensitivity import Level, Outcome
-from sidewalk_robust_planner.files.table import write_csv
+from sidewalk_robust_planner.files.tables.reader import write_csv
 
 Record: TypeAlias = dict[str, Any]
 

@@ -10,22 +10,22 @@ import shapely
 from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.network.frame import LatLon, MapFrame, central_datum, to_map_frame
 from sidewalk_robust_planner.network.graph import Network, Segment
-from sidewalk_robust_planner.network.importing import areas, rules
-from sidewalk_robust_planner.network.importing.assumptions import assumptions
 from sidewalk_robust_planner.network.importing.attractions import attractions_near
-from sidewalk_robust_planner.network.importing.barriers import stop_at_barriers
 from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, nothing_left
-from sidewalk_robust_planner.network.importing.pieces import Piece, cut, junctions
-from sidewalk_robust_planner.network.importing.region import Box
-from sidewalk_robust_planner.network.importing.signals import mark_signals, without_poles
-from sidewalk_robust_planner.network.importing.survey import Survey, runs
-from sidewalk_robust_planner.network.importing.tags import (
+from sidewalk_robust_planner.network.importing.osm import areas, rules
+from sidewalk_robust_planner.network.importing.osm.assumptions import assumptions
+from sidewalk_robust_planner.network.importing.osm.barriers import stop_at_barriers
+from sidewalk_robust_planner.network.importing.osm.pieces import Piece, cut, junctions
+from sidewalk_robust_planner.network.importing.osm.signals import mark_signals, without_poles
+from sidewalk_robust_planner.network.importing.osm.tags import (
     direction,
     is_road,
     is_walkway,
     sidewalks_as_tags,
     width_m,
 )
+from sidewalk_robust_planner.network.importing.region import Box
+from sidewalk_robust_planner.network.importing.survey import Survey, runs
 from sidewalk_robust_planner.network.robot import Robot
 
 

@@ -11,18 +11,18 @@ import shapely
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.network.connectivity import component_of
-from sidewalk_robust_planner.network.features import POINT, Collection, read_features
+from sidewalk_robust_planner.network.formats.features import POINT, Collection, read_features
+from sidewalk_robust_planner.network.formats.load import format_of, is_tagged
+from sidewalk_robust_planner.network.formats.nav2_file import read_nav2
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import zone_named
 from sidewalk_robust_planner.network.importing.build import build
-from sidewalk_robust_planner.network.importing.bundle import companions, read_folder, read_zip
 from sidewalk_robust_planner.network.importing.imported import Imported
-from sidewalk_robust_planner.network.importing.lines import import_lines
-from sidewalk_robust_planner.network.importing.opensidewalks import survey_opensidewalks
-from sidewalk_robust_planner.network.importing.osm import survey_osm
+from sidewalk_robust_planner.network.importing.layers.bundle import companions, read_folder, read_zip
+from sidewalk_robust_planner.network.importing.layers.lines import import_lines
+from sidewalk_robust_planner.network.importing.layers.opensidewalks import survey_opensidewalks
+from sidewalk_robust_planner.network.importing.osm.reader import survey_osm
 from sidewalk_robust_planner.network.importing.region import Box, read_keep_out
-from sidewalk_robust_planner.network.load import format_of, is_tagged
-from sidewalk_robust_planner.network.nav2_file import read_nav2
 from sidewalk_robust_planner.network.robot import Robot
 
 
@@ -59,7 +59,7 @@ def _read(
     if kind in ("osm", "pbf"):
         return build(survey_osm(path, pbf=kind == "pbf", box=box), robot, datum, timezone or "UTC", box)
     if kind == "graphml":
-        from sidewalk_robust_planner.network.importing.graphml import import_graphml
+        from sidewalk_robust_planner.network.importing.layers.graphml import import_graphml
 
         return import_graphml(path, robot, datum, timezone)
     if kind == "table":

@@ -11,7 +11,7 @@ import shapely
 
 from sidewalk_robust_planner.arrays import Bools, Floats
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.network.features import POLYGON, read_features
+from sidewalk_robust_planner.network.formats.features import POLYGON, read_features
 from sidewalk_robust_planner.network.frame import MapFrame
 
 

@@ -8,7 +8,7 @@ import shapely
 
 from sidewalk_robust_planner.network.connectivity import Gap, component_of
 from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, km, tagged_sidewalks
-from sidewalk_robust_planner.network.importing.rules import CARRIAGEWAY
+from sidewalk_robust_planner.network.importing.osm.rules import CARRIAGEWAY
 
 LISTED_GAPS = 5
 _MOST_REASONS = 20

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
+from sidewalk_robust_planner.network.formats.properties import as_text
 from sidewalk_robust_planner.network.joining import Position
-from sidewalk_robust_planner.network.properties import as_text
 
 _AS_WRITTEN = ("name", "id", "_id", "_u_id", "_v_id")
 

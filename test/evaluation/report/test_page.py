@@ -5,8 +5,8 @@ import pytest
 from browser import Browser, find_chromium
 from comparisons import blocks, jams, three_ways, three_ways_times
 
+from sidewalk_robust_planner.evaluation.crossvalidation.validation import evaluate
 from sidewalk_robust_planner.evaluation.report.page import write_report
-from sidewalk_robust_planner.evaluation.validation import evaluate
 from sidewalk_robust_planner.evaluation.verdict import recommend
 
 HOSTILE = '=1+1</script><img src=x onerror="document.body.remove()"><!-- $\\bad$ {{ 7*7 }} &amp; \u2028'

@@ -1,0 +1,1 @@
+"""Campaigns: the robot's time on every segment in every scenario."""

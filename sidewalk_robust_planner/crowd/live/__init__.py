@@ -1,0 +1,1 @@
+"""The crowd that walks the network around a running robot."""

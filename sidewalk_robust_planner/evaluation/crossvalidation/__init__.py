@@ -1,0 +1,1 @@
+"""Scoring methods on rows that their fit did not see."""

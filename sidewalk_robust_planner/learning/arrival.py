@@ -1,0 +1,75 @@
+"""The distribution of a route's time."""
+
+import math
+import numbers
+from functools import cached_property
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.learning.completion.evidence import WEEK_HOURS
+from sidewalk_robust_planner.learning.completion.seasonality import Seasonality
+from sidewalk_robust_planner.learning.live_filter import Adjustment
+from sidewalk_robust_planner.learning.model import Model
+
+
+class Arrival:
+    """A route's time in each scenario. Summing within a scenario keeps the correlation along the route."""
+
+    def __init__(self, model: Model, segments: Ints, shares: Floats, adjustment: Adjustment | None) -> None:
+        self._model, self._segments, self._shares, self._adjustment = model, segments, shares, adjustment
+
+    @cached_property
+    def mean_s(self) -> float:
+        mean_s = self._model.scenarios.mean_s[self._segments]
+        if self._adjustment is not None:
+            mean_s = (
+                self._adjustment.shift_s[self._segments] + self._adjustment.scale[self._segments] * mean_s
+            )
+        return float(self._shares @ mean_s)
+
+    def quantile_s(self, p: float) -> float:
+        """The shortest time within which the route is done with probability `p` or more."""
+        if not (isinstance(p, numbers.Real) and 0 <= float(p) <= 1):
+            raise InputError(f"a quantile's probability must be from 0 to 1, such as 0.9, not {p!r}")
+        return float(self._sorted_s[max(math.ceil(p * len(self._sorted_s) - 1e-9) - 1, 0)])
+
+    def on_time_probability(self, deadline_s: float) -> float:
+        """The share of scenarios in which the route takes `deadline_s` or less."""
+        if not isinstance(deadline_s, numbers.Real) or math.isnan(deadline_s):
+            raise InputError(f"a deadline must be a number of seconds after departure, not {deadline_s!r}")
+        return int(np.searchsorted(self._sorted_s, float(deadline_s) + 1e-9, side="right")) / len(
+            self._sorted_s
+        )
+
+    @cached_property
+    def _sorted_s(self) -> Floats:
+        model, adjustment = self._model, self._adjustment
+        seconds = model.scenarios.seconds[self._segments]
+        if adjustment is None:
+            return np.sort(self._shares @ seconds)
+        seconds -= model.scenarios.mean_s[self._segments, None]
+        if adjustment.hour < WEEK_HOURS and model.seasonality is not None:
+            seconds = _within_the_hour(seconds, model.seasonality, model.scenario_hours, self._segments)
+        spread_s = (self._shares * adjustment.scale[self._segments]) @ seconds
+        return np.sort(np.maximum(self.mean_s + spread_s, 0))
+
+
+def _within_the_hour(departures_s: Floats, seasonality: Seasonality, hours: Ints, segments: Ints) -> Floats:
+    """`[segment, scenario]` departures with the same variances, less what the scenarios' hours explain.
+
+    A rush hour makes all segments slow together. Once the hour is known, that correlation is gone.
+    """
+    rhythm = seasonality.mean[:, segments].T.astype(float)
+    rhythm = (rhythm - (rhythm @ np.bincount(hours, minlength=WEEK_HOURS + 1) / len(hours))[:, None])[
+        :, hours
+    ]
+    left_s = departures_s - (_dot(departures_s, rhythm) / (_dot(rhythm, rhythm) + 1e-12)) * rhythm
+    left_s /= seasonality.spread[:, segments].T[:, hours]
+    left_s -= left_s.mean(axis=1, keepdims=True)
+    return left_s * np.sqrt(_dot(departures_s, departures_s) / (_dot(left_s, left_s) + 1e-12))
+
+
+def _dot(first: Floats, second: Floats) -> Floats:
+    return np.einsum("ij,ij->i", first, second)[:, None]

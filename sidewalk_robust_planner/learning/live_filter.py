@@ -1,0 +1,168 @@
+"""How the hour and fresh measurements move each segment's times. Neither refits a set."""
+
+import math
+import numbers
+import threading
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.files.limits import MAX_SECONDS
+from sidewalk_robust_planner.learning.autocorrelation import CEILING
+from sidewalk_robust_planner.learning.completion.evidence import WEEK_HOURS, hour_of_week
+from sidewalk_robust_planner.learning.model import Model
+
+_KEPT = 4
+# A reading from after the moment asked about is not known yet, but clocks differ by this much.
+_CLOCK_SKEW_S = 120.0
+# After so many slow time scales a reading is forgotten outright.
+_HORIZON = 10.0
+# From this many standard deviations out, and fully from twice as many, a reading is an event and no luck.
+_SURPRISE, _EVENT_LASTING = 3.0, 0.85
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Adjustment:
+    """A segment's time u becomes `shift_s + scale * u`, which is never negative. `scale` is positive."""
+
+    shift_s: Floats
+    scale: Floats
+    hour: int = WEEK_HOURS
+    """The hour of the week that it is for. `WEEK_HOURS` is all of them."""
+
+
+class LiveFilter:
+    """The fresh measurements on one aligned model. Any thread may call any method."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._lock = threading.Lock()
+        self._readings: dict[int, list[tuple[float, float]]] = {}
+        self._column: dict[int, int] = {}
+        # For each observed segment, and after each of its readings: see `_filtered`.
+        self._segments = np.empty(0, dtype=np.intp)
+        self._states = np.empty((5, _KEPT, 0))
+        self._newest_s = -math.inf
+        self._last_hourly: tuple[int, Adjustment | None] = (WEEK_HOURS, None)
+
+    def observe(self, segment: int, seconds: float, at_s: float) -> None:
+        """Take up a traversal that was entered at `at_s`. The same one twice counts once."""
+        if not (isinstance(seconds, numbers.Real) and 0 <= float(seconds) <= MAX_SECONDS):
+            raise InputError(f"a measured time must be from 0 to {MAX_SECONDS:,.0f} seconds, not {seconds!r}")
+        if not math.isfinite(at_s):
+            raise InputError(f"a measurement needs the time at which it was made, not {at_s}")
+        with self._lock:
+            earlier = [reading for reading in self._readings.get(segment, ()) if reading[0] != at_s]
+            if len(earlier) == _KEPT:
+                # The furthest from the new one goes, so a reading from a wrong clock blocks no others.
+                earlier.remove(max(earlier, key=lambda reading: abs(reading[0] - at_s)))
+            self._readings[segment] = sorted([*earlier, (at_s, float(seconds))])
+            column = self._column.setdefault(segment, len(self._column))
+            if column == len(self._segments):
+                self._segments = np.pad(self._segments, (0, column + 8))
+                self._states = np.pad(self._states, ((0, 0), (0, 0), (0, column + 8)))
+            self._segments[column] = segment
+            self._states[:, :, column] = self._filtered(segment).T
+            self._newest_s = max(self._newest_s, at_s)
+
+    def carry_over(self, older: "LiveFilter") -> None:
+        """Take up the measurements made under another model, on the segments that this one has too."""
+        with older._lock:
+            named = {older._model.segment_ids[segment]: kept for segment, kept in older._readings.items()}
+        for segment, name in enumerate(self._model.segment_ids if named else ()):
+            for at_s, seconds in named.get(name, ()):
+                self.observe(segment, seconds, at_s)
+
+    def adjustment(self, depart_s: float | None, now_s: float) -> Adjustment | None:
+        """What holds for a departure, or None if the model holds as it is."""
+        hourly = None if depart_s is None else self._hourly(hour_of_week(depart_s, self._model.zone))
+        when_s = now_s if depart_s is None else depart_s
+        if when_s - self._newest_s > _HORIZON * self._model.autocorrelation.slow_s:
+            return hourly
+        segments, (age_s, slow_s, fast_s, lasting, offset_s) = self._latest(when_s)
+        if not len(segments):
+            return hourly
+
+        autocorrelation, usual_s = self._model.autocorrelation, self._model.scenarios.mean_s[segments]
+        slow, fast = (
+            CEILING * np.exp(-age_s / autocorrelation.slow_s),
+            CEILING * np.exp(-age_s / autocorrelation.fast_s),
+        )
+        correlation = lasting * slow + (1 - lasting) * fast
+        change_s = slow_s * slow + fast_s * fast
+        if hourly is not None:
+            hour, shift_s, scale = hourly.hour, hourly.shift_s.copy(), hourly.scale.copy()
+        else:
+            hour, count = WEEK_HOURS, len(self._model.segment_ids)
+            shift_s, scale = np.zeros(count), np.ones(count)
+            change_s += correlation * offset_s
+        before_s = shift_s[segments] + scale[segments] * usual_s
+        after_s = np.maximum(before_s + change_s, 0.05 * before_s)
+        # What the reading explains leaves the spread, and the rest grows with the time itself.
+        wanted = scale[segments] * np.sqrt(1 - correlation**2) * (after_s + 1e-9) / (before_s + 1e-9)
+        shift_s[segments], scale[segments] = self._affine(segments, after_s, wanted)
+        return Adjustment(shift_s=shift_s, scale=scale, hour=hour)
+
+    def _latest(self, when_s: float) -> tuple[Ints, Floats]:
+        """The segments with a reading that still counts, and their states, with age in place of instant."""
+        with self._lock:
+            count = len(self._column)
+            reading = (self._states[0, :, :count] <= when_s + _CLOCK_SKEW_S).sum(axis=0) - 1
+            flat = np.maximum(reading, 0) * len(self._segments) + np.arange(count)
+            segments, states = self._segments[:count], self._states.reshape(5, -1).take(flat, axis=1)
+        states[0] = np.maximum(when_s - states[0], 0)
+        counts = (reading >= 0) & (states[0] <= _HORIZON * self._model.autocorrelation.slow_s)
+        return (segments, states) if counts.all() else (segments[counts], states.compress(counts, axis=1))
+
+    def _filtered(self, segment: int) -> Floats:
+        """A Kalman filter over the segment's readings, for the lasting part of its departure from the usual.
+
+        Each row has a reading's instant; the slow and the fast part of its departure; the share that lasts;
+        and how much its hour's mean exceeds the mean of all hours.
+        """
+        model = self._model
+        usual_s, lasting = (
+            float(model.scenarios.mean_s[segment]),
+            float(model.autocorrelation.lasting[segment]),
+        )
+        departures_s = model.scenarios.seconds[segment] - usual_s
+        spread_s = math.sqrt(departures_s @ departures_s / len(departures_s))
+        states = np.full((_KEPT, 5), np.inf)
+        slow_s, variance, last_s = 0.0, lasting, -math.inf
+        for state, (at_s, seconds) in zip(states, self._readings[segment], strict=False):
+            hour = hour_of_week(at_s, model.zone)
+            mean, spread = (1, 1) if model.seasonality is None else model.seasonality.factors(hour, segment)
+            kept = math.exp((last_s - at_s) / model.autocorrelation.slow_s)
+            variance = kept**2 * variance + (1 - kept**2) * lasting
+            innovation_s = seconds - usual_s * mean - kept * slow_s
+            event = min(max(abs(innovation_s) / (_SURPRISE * spread_s * spread + 1e-9) - 1, 0), 1)
+            gain = variance / (variance + 1 - lasting + 1e-9)
+            gain += event * max(_EVENT_LASTING - gain, 0)
+            slow_s, variance, last_s = kept * slow_s + gain * innovation_s, (1 - gain) * variance, at_s
+            state[:] = at_s, slow_s, (1 - gain) * innovation_s, lasting, usual_s * (mean - 1)
+        return states
+
+    def _hourly(self, hour: int) -> Adjustment | None:
+        seasonality, last = self._model.seasonality, self._last_hourly
+        if seasonality is None or hour == last[0]:
+            return last[1]
+        adjustment = None
+        if not seasonality.says_nothing(hour):
+            mean_s = self._model.scenarios.mean_s * seasonality.mean[hour]
+            shift_s, scale = self._affine(slice(None), mean_s, seasonality.spread[hour].astype(float))
+            adjustment = Adjustment(shift_s=shift_s, scale=scale, hour=hour)
+        self._last_hourly = hour, adjustment
+        return adjustment
+
+    def _affine(self, segments: Ints | slice, mean_s: Floats, scale: Floats) -> tuple[Floats, Floats]:
+        """The shift and scale that give this mean, with the scale cut to where no time turns negative."""
+        usual_s, least_s = self._model.scenarios.mean_s[segments], self._least_s[segments]
+        scale = np.minimum(scale, (mean_s + 1e-9) / (np.maximum(usual_s - least_s, 0) + 1e-9))
+        return np.maximum(mean_s - scale * usual_s, -scale * least_s), scale
+
+    @cached_property
+    def _least_s(self) -> Floats:
+        return np.minimum(self._model.scenarios.lowest_s, self._model.scenarios.free_flow_s)

@@ -1,0 +1,1 @@
+"""The files that hold a network: our GeoJSON, edge lists and Nav2 graphs, and networkx graphs."""

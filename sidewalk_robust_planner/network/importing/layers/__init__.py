@@ -1,0 +1,1 @@
+"""Maps of ready-made lines: OpenSidewalks, GIS layers and graphs."""

@@ -1,0 +1,91 @@
+"""Importing lines that someone drew, or our own file after an edit."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import shapely
+
+from sidewalk_robust_planner.errors import InputWarning
+from sidewalk_robust_planner.network.formats.features import LINE, POINT, POLYGON, Collection
+from sidewalk_robust_planner.network.formats.geojson import read_network, stated_datum
+from sidewalk_robust_planner.network.formats.properties import segment_fields
+from sidewalk_robust_planner.network.frame import LatLon, central_datum, to_map_frame
+from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, nothing_left
+from sidewalk_robust_planner.network.importing.osm import rules
+from sidewalk_robust_planner.network.importing.osm.tags import kind, strictest, tagged_width_m, width_m
+from sidewalk_robust_planner.network.importing.survey import tags_of
+from sidewalk_robust_planner.network.joining import JOIN_M
+from sidewalk_robust_planner.network.mending import warn_of
+from sidewalk_robust_planner.network.robot import Robot
+
+
+def import_lines(file: Collection, robot: Robot, datum: LatLon | None, timezone: str | None) -> Imported:
+    """Every line is a walkway, unless its width, surface, incline or the like rules it out."""
+    if not any(feature.shape == LINE for feature in file.features):
+        raise nothing_left(file.name, [])
+    _warn_of_losses(file, datum)
+    lon_lat = file.lon_lat()
+    datum = datum or stated_datum(file) or central_datum(lon_lat)
+    xy = to_map_frame(lon_lat, datum, file.name)
+    barriers = [
+        Dropped(reason, xy[[row]])
+        for _, feature in file.each(POINT)
+        if (reason := rules.node_refusal(tags_of(feature.properties()), robot))
+        for row in range(feature.breaks[0], feature.breaks[-1])
+    ]
+    features, dropped = list(file.features), []
+    for number, feature in file.each(LINE):
+        if reason := refusal(feature.properties(), robot):
+            dropped += [Dropped(reason, xy[start:stop]) for start, stop in pairwise(feature.breaks)]
+            features[number - 1] = feature._replace(shape="")
+    if not any(feature.shape == LINE for feature in features):
+        raise nothing_left(file.name, dropped)
+    usable = replace(file, features=features)
+    network = read_network(usable, datum=datum, timezone=timezone, fields_of=fields_of)
+    return _barred(Imported(network, dropped), barriers, file.name)
+
+
+def _warn_of_losses(file: Collection, datum: LatLon | None) -> None:
+    polygons = [str(number) for number, _ in file.each(POLYGON)]
+    warn_of(file.name, polygons, "are polygons, which were ignored: see --keep-out", "features")
+    if file.has("from") and not (datum or stated_datum(file)):
+        warnings.warn(
+            f"{file.name}: has lost its datum, so a new one was chosen: to keep the map frame that"
+            " your robots use, give theirs with --datum",
+            InputWarning,
+            stacklevel=3,
+        )
+
+
+def _barred(imported: Imported, barriers: list[Dropped], name: str) -> Imported:
+    """A point with a kerb or a gate takes out every segment that it lies on."""
+    if not barriers:
+        return imported
+    network = imported.network
+    lines = shapely.STRtree([shapely.linestrings(network.line(i)) for i in range(len(network.segments))])
+    found, segments = lines.query(shapely.points([one.line[0] for one in barriers]), "dwithin", JOIN_M)
+    reasons = {int(segment): barriers[one].reason for one, segment in zip(found, segments, strict=True)}
+    cuts = [barriers[one] for one in sorted(set(found))]
+    return replace(imported, dropped=imported.dropped + cuts).without(reasons, name)
+
+
+def refusal(properties: Mapping[str, Any], robot: Robot) -> str | None:
+    """Why the robot cannot use a line with these properties."""
+    tags = tags_of(properties)
+    if "width_m" in tags:
+        tags["width"] = tags["width_m"]
+    return rules.way_refusal(strictest({"highway": "footway", **tags}), robot)
+
+
+def fields_of(properties: Mapping[str, Any]) -> dict[str, Any]:
+    """A segment's own properties, and what tags such as `width` and `footway` add to them."""
+    tags = strictest(tags_of(properties))
+    fields: dict[str, Any] = {}
+    if "highway" in tags or "footway" in tags:
+        fields = {"kind": kind({"highway": "footway", **tags}), "width_m": width_m(tags)}
+    elif (tagged_m := tagged_width_m(tags)) is not None:
+        fields = {"width_m": tagged_m}
+    return fields | segment_fields(properties)

@@ -1,0 +1,158 @@
+"""Which ways and nodes a wheeled robot may use, by their tags. docs/maps.md states every rule."""
+
+import re
+
+from sidewalk_robust_planner.network.importing.osm.tags import (
+    ALLOWED,
+    OPEN_BY_SIGN,
+    directions,
+    is_road,
+    is_walkway,
+    kerb_m,
+    kind,
+    narrowest_m,
+    width_m,
+)
+from sidewalk_robust_planner.network.importing.survey import Tags
+from sidewalk_robust_planner.network.robot import SMOOTHNESS, Robot
+from sidewalk_robust_planner.network.units import slope_percent
+
+CARRIAGEWAY, DOOR, HIGH_KERB = "carriageway", "door", "kerb too high"
+CLEARANCE_M = 0.1
+"""How much wider than the robot a way or an opening must be."""
+
+_NOT_WALKWAYS = {
+    "steps": "steps",
+    "corridor": "indoors",
+    "elevator": "lift",
+    "escalator": "escalator or moving walkway",
+    "construction": "under construction",
+    "proposed": "not built",
+}
+_OPEN_BARRIERS = {
+    *("no", "bollard", "block", "entrance", "kerb", "cycle_barrier", "height_restrictor", "planter", "rock"),
+    *("sally_port", "toll_booth", "bus_trap", "sump_buster"),
+}
+_GATES = {"gate", "swing_gate", "sliding_gate", "lift_gate", "wicket_gate", "sliding_beam"}
+_NEED_HANDS = {"kissing_gate", "turnstile", "full-height_turnstile", "stile", "hampshire_gate", "bump_gate"}
+_PLACE_KEYS = ("amenity", "shop", "office", "tourism", "public_transport")
+
+
+def way_refusal(tags: Tags, robot: Robot) -> str | None:
+    """Why the robot cannot use this way or area, if it cannot."""
+    highway = tags.get("highway", "")
+    if not is_walkway(tags):
+        return CARRIAGEWAY if is_road(tags) else _NOT_WALKWAYS.get(highway, f"highway={highway}")
+    if highway in OPEN_BY_SIGN and tags.get("foot") not in ALLOWED:
+        return f"{highway} not open to pedestrians"
+    if not any(directions(tags)):
+        return "no public access on foot"
+    if tags.get("crossing") == "no" and kind(tags) == "crossing":
+        return "crossing forbidden"
+    # The kerb of a sidewalk or a platform runs beside it.
+    beside = highway == "platform" or kind(tags) == "sidewalk"
+    return (
+        _closure(tags)
+        or _structure(tags)
+        or _ground(tags, robot)
+        or _fit(tags, 0.0 if beside else kerb_m(tags), width_m(tags), robot)
+    )
+
+
+def node_refusal(tags: Tags, robot: Robot) -> str | None:
+    """Why the robot cannot pass this node, if it cannot."""
+    barrier = tags.get("barrier", "no")
+    if tags.get("highway") in ("elevator", "steps"):
+        return _NOT_WALKWAYS[tags["highway"]]
+    if _stands_beside(tags):
+        return None
+    if _has_steps(tags):
+        return "steps"
+    if tags.get("crossing") == "no":
+        return "crossing forbidden"
+    if tags.get("locked") == "yes":
+        return "locked gate"
+    door = tags.get("door", "no" if tags.get("entrance", "yes") in ("yes", "no", "exit") else "yes")
+    if door != "no":
+        return DOOR
+    if barrier in _GATES and not (robot.passes_gates or "foot" in tags or "access" in tags):
+        return "gate"
+    if barrier in _NEED_HANDS or (barrier not in _GATES | _OPEN_BARRIERS and tags.get("wheelchair") != "yes"):
+        return f"barrier={barrier}"
+    # Mappers put `access=no` on a bollard or a kerb to mean vehicles.
+    judged = {k: v for k, v in tags.items() if k != "access"} if barrier in ("bollard", "kerb") else tags
+    opening_m = narrowest_m(
+        {k: v for k, v in tags.items() if k != "width" or barrier in (*_GATES, "entrance")}
+    )
+    return _closure(judged) or _fit(tags, kerb_m(tags), opening_m, robot)
+
+
+def _stands_beside(tags: Tags) -> bool:
+    """A shop or a stop is often a node of the sidewalk, but its hours, access and kerb are its own."""
+    named = (tags.get(key, "") for key in ("amenity", "building", "railway"))
+    if tags.keys() & {"barrier", "door", "entrance", "crossing"} or any("entrance" in one for one in named):
+        return False
+    is_stop = tags.get("highway") == "bus_stop" or tags.get("railway") == "tram_stop"
+    return is_stop or any(key in tags for key in _PLACE_KEYS)
+
+
+def _closure(tags: Tags) -> str | None:
+    if tags.get("foot", tags.get("access", "yes")) not in ALLOWED:
+        return "no public access on foot"
+    live_filter = tags.get("foot:conditional", "" if "foot" in tags else tags.get("access:conditional", ""))
+    verdicts = re.findall(r"(?:^|;)\s*(\w+)\s*@", live_filter[:255])
+    if not ALLOWED.issuperset(verdicts) or tags.get("opening_hours", "24/7") != "24/7":
+        return "closed at some hours"
+    return None
+
+
+def _structure(tags: Tags) -> str | None:
+    if tags.get("conveying", "no") != "no":
+        return _NOT_WALKWAYS["escalator"]
+    if tags.get("construction", "no") not in ("no", "minor", "widening"):
+        return _NOT_WALKWAYS["construction"]
+    if "yes" in (tags.get("disused"), tags.get("abandoned")):
+        return "disused"
+    if tags.get("indoor", "no") != "no" or _on_another_floor(tags):
+        return "indoors"
+    return "steps" if _has_steps(tags) else None
+
+
+def _has_steps(tags: Tags) -> bool:
+    return tags.get("step_count", "0") != "0" or "yes" in (tags.get("flat_steps"), tags.get("steps"))
+
+
+def _on_another_floor(tags: Tags) -> bool:
+    """A level other than the street's is inside something, unless it is a bridge or an underpass."""
+    level = tags.get("level", "0")
+    underpass = tags.get("tunnel", "no") != "no" and set(level.split(";")) <= {"0", "-1"}
+    return not (level == "0" or underpass or tags.get("indoor") == "no" or tags.get("bridge", "no") != "no")
+
+
+def _ground(tags: Tags, robot: Robot) -> str | None:
+    trodden = tags.get("informal") == "yes" or tags.get("highway") == "bridleway"
+    for surface in tags.get("footway:surface", tags.get("surface", "ground" if trodden else "")).split(";"):
+        name = surface.strip()
+        if name and not {name, name.partition(":")[0]} & set(robot.surfaces):
+            return f"surface={name}"
+    smoothness = tags.get("footway:smoothness", tags.get("smoothness", ""))
+    for one in map(str.strip, smoothness.split(";")):
+        if one in SMOOTHNESS[SMOOTHNESS.index(robot.worst_smoothness) + 1 :]:
+            return f"smoothness={one}"
+    if "sac_scale" in tags and tags["sac_scale"] != "strolling":
+        return "hiking trail"
+    return None
+
+
+def _fit(tags: Tags, step_m: float, passage_m: float | None, robot: Robot) -> str | None:
+    """What holds for ways and nodes alike."""
+    if step_m > robot.max_kerb_m:
+        return HIGH_KERB
+    if passage_m is not None and passage_m < robot.width_m + CLEARANCE_M - 1e-9:
+        return "too narrow"
+    incline = tags.get("incline", "")
+    if "steep" in incline or (slope_percent(incline) or 0) > robot.max_slope_percent:
+        return "too steep"
+    if tags.get("ford", "no") != "no":
+        return "ford"
+    return "wheelchair=no" if tags.get("wheelchair") == "no" else None

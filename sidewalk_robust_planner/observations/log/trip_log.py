@@ -1,0 +1,120 @@
+"""The trip log: every traversal that a robot or a fleet has measured."""
+
+import itertools
+import os
+import sqlite3
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.files.limits import MAX_ROWS, MAX_SECONDS, check_limit
+from sidewalk_robust_planner.files.tables.dates import LATEST_S
+from sidewalk_robust_planner.observations.log.database import explained, open_log, transaction
+from sidewalk_robust_planner.observations.times import LongTimes, SegmentTime
+
+_COLUMNS = "entered_us, robot, trip, segment, from_node, seconds"
+_INSERT = f"INSERT INTO times ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
+
+
+class TripLog:
+    """An open log. With `write`, a missing one is created. One thread at a time may use it."""
+
+    def __init__(self, path: str | Path, *, write: bool = False, wait_s: float = 5.0) -> None:
+        self.path = Path(path)
+        with explained(self.path):
+            self._db = open_log(self.path, write=write, wait_s=wait_s)
+            self._identity = self.path.stat()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __len__(self) -> int:
+        with explained(self.path):
+            return int(self._db.execute("SELECT count(*) FROM times").fetchone()[0])
+
+    def close(self) -> None:
+        self._db.close()
+
+    def checkpoint(self) -> None:
+        """Move recent times from the `-wal` file into the log itself, if that can be done now.
+
+        Then someone who copies or moves the log alone gets everything.
+        """
+        with suppress(sqlite3.Error):
+            self._db.execute(f"PRAGMA wal_checkpoint({'TRUNCATE' if self.is_detached() else 'PASSIVE'})")
+
+    def is_detached(self) -> bool:
+        """Whether the file has been deleted, moved or replaced since it was opened."""
+        try:
+            return not os.path.samestat(self._identity, self.path.stat())
+        except OSError:
+            return True
+
+    def append(self, times: Iterable[SegmentTime]) -> list[SegmentTime]:
+        """Store all of them or none, and return those that were new. They are on the disk by then."""
+        with explained(self.path), transaction(self._db):
+            return [time for time in times if self._db.execute(_INSERT, _row(time)).rowcount]
+
+    def merge(self, others: Iterable["TripLog"]) -> int:
+        """Add the times of all the other logs or of none, and return how many were new."""
+        before = self._db.total_changes
+        with explained(self.path), transaction(self._db):
+            for other in others:
+                for rows in other._batches():
+                    self._db.executemany(_INSERT, rows)
+            check_limit(self.path, len(self), MAX_ROWS, "times")
+        return self._db.total_changes - before
+
+    def times(self) -> LongTimes:
+        """Everything, oldest first."""
+        check_limit(self.path, len(self), MAX_ROWS, "times")
+        numbers, texts = [np.empty((0, 2))], [np.empty((4, 0), dtype=object)]
+        for rows in self._batches():
+            entered_us, *names, seconds = zip(*rows, strict=True)
+            numbers.append(np.column_stack([np.array(entered_us) / 1e6, seconds]))
+            texts.append(np.array([list(map(sys.intern, column)) for column in names], dtype=object))
+        at_s, all_seconds = np.concatenate(numbers).T.copy()
+        robot, trip, segment, from_node = np.concatenate(texts, axis=1)
+        return LongTimes(
+            segment=segment, seconds=all_seconds, at_s=at_s, trip=trip, robot=robot, from_node=from_node
+        )
+
+    def _batches(self) -> Iterator[list[Any]]:
+        """Checked rows. SQLite has no checksums, and lets any program put text in a column of numbers."""
+        with explained(self.path):
+            cursor = self._db.execute(
+                f"SELECT {_COLUMNS} FROM times ORDER BY entered_us, robot, trip, segment"
+            )
+            for count in itertools.count(10_000, 10_000):
+                if not (rows := cursor.fetchmany(10_000)):
+                    return
+                check_limit(self.path, count - 10_000, MAX_ROWS, "times")
+                if not all(map(_is_sound, rows)):
+                    wrong = next(row for row in rows if not _is_sound(row))
+                    raise InputError(
+                        f"{self.path}: the row {str(wrong)[:150]} is not a valid time: delete it"
+                    )
+                yield rows
+
+
+def _row(time: SegmentTime) -> tuple[object, ...]:
+    return round(time.at_s * 1e6), time.robot, time.trip, time.segment, time.from_node, time.seconds
+
+
+def _is_sound(row: tuple[Any, ...]) -> bool:
+    entered_us, robot, trip, segment, from_node, seconds = row
+    return (
+        type(robot) is type(trip) is type(segment) is type(from_node) is str
+        and type(entered_us) is int
+        and type(seconds) is float
+        and 0 <= entered_us < LATEST_S * 1e6
+        and 0 <= seconds <= MAX_SECONDS
+    )

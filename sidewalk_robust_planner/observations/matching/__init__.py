@@ -1,0 +1,1 @@
+"""Map matching: from poses to the times of segments."""

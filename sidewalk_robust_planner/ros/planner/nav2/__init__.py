@@ -1,0 +1,1 @@
+"""Nav2's planner and route server interfaces."""

@@ -1,0 +1,1 @@
+"""The nodes that simulate a street and a robot."""

@@ -1,0 +1,1 @@
+"""The paper's mixed-integer programs, as a reference for the search."""

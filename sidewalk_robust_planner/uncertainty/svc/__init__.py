@@ -1,0 +1,1 @@
+"""Sets learned by support vector clustering."""

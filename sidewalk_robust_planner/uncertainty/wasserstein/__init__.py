@@ -1,0 +1,1 @@
+"""The Wasserstein ball and its conditional value at risk."""

@@ -1,0 +1,79 @@
+import json
+
+import numpy as np
+import pytest
+from comparisons import as_log, blocks, jams, three_ways_times
+
+from sidewalk_robust_planner.cli.main import main
+from sidewalk_robust_planner.network.formats.geojson import save_network
+from sidewalk_robust_planner.observations.load import save_times
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ways.csv").write_text(
+        "segment,from,to,length_m\nshort,a,b,100\nquick,a,b,104\nsafe,a,b,112\n"
+    )
+    (tmp_path / "robot.yaml").write_text("speed_mps: 1\n")
+    (tmp_path / "pairs.csv").write_text("from,to\na,b\n")
+    save_times(three_ways_times(), tmp_path / "times.csv")
+    return tmp_path
+
+
+def evaluate(options):
+    return main(["evaluate", "ways.csv", "times.csv", "--robot", "robot.yaml", *options.split()])
+
+
+def test_json_is_a_list_of_the_criteria_for_this_robot_with_the_baselines_first(capsys):
+    assert evaluate("--pairs pairs.csv --method budgeted:gamma=1 --method mean_time --json") == 0
+    printed = capsys.readouterr()
+    found = [
+        (row["method"], [row["average"], row["worst"], row["worst_5"]]) for row in json.loads(printed.out)
+    ]
+    assert [method.partition(":")[0] for method, _ in found] == ["free_flow", "mean_time", "budgeted"]
+    np.testing.assert_allclose([figures for _, figures in found], [[0.3] * 3, [0.1, 0.64, 0.64], [0.12] * 3])
+    assert "each on 200 of 200 rows" in printed.err
+
+
+def test_without_methods_it_compares_the_grids_and_recommends_one(capsys, folder):
+    assert evaluate("--folds 2 -o out/report.html") == 0
+    printed = capsys.readouterr().out
+    assert all(name in printed for name in ("free_flow", "mean_time", "ellipsoidal", "svc", "wasserstein"))
+    assert "64.0 ± 0.0" in printed
+    assert "Robust routing pays here. Use budgeted" in printed
+    assert len((folder / "out" / "report-methods.csv").read_text().splitlines()) == 1 + 2 + 40
+    assert "Plan with <code>--method budgeted" in (folder / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_sparse_log_is_scored_where_it_can_be_and_gets_a_report(capsys, folder):
+    network = blocks(5)
+    times = jams(network, 150)
+    save_network(network, "grid.geojson")
+    save_times(as_log(times, np.random.default_rng(0).random(times.seconds.shape) < 0.6), "log.csv")
+    command = "evaluate grid.geojson log.csv --method ellipsoidal --pairs 10 --json -o r.html"
+    assert main(command.split()) == 0
+    printed = capsys.readouterr()
+    assert 0 < json.loads(printed.out, parse_constant=pytest.fail)[0]["rows"] < 30
+    assert "of the table is gaps" in printed.err
+    assert "of the table is gaps" in (folder / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("options", "problem"),
+    [
+        ("--pairs 0", "1 or more"),
+        ("--pairs absent.csv", "absent.csv"),
+        ("--folds 1", "--folds"),
+        ("--folds 201", "there are 200"),
+        ("--split sideways", "sideways"),
+        ("--method elipsoid", "elipsoid"),
+        ("--prior times.csv", "would show every fit the test rows"),
+        ("-o times.csv", "ends in .html"),
+    ],
+)
+def test_bad_input_is_named_and_gives_status_2(capsys, options, problem):
+    assert evaluate(options) == 2
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    assert problem in printed.err
