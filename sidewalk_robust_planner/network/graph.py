@@ -13,8 +13,12 @@ from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.frame import LatLon, MapFrame
 from sidewalk_robust_planner.network.robot import Robot
+from sidewalk_robust_planner.network.surroundings import Surroundings
 
 DEFAULT_WIDTH_M = 2.5
+SOURCES = ("drawn", "tagged", "assumed", "shared")
+DERIVED = ("tagged", "assumed")
+"""The sources of segments that nobody drew: they are estimates."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -36,6 +40,14 @@ class Segment:
     """The signalled crossing that this is part of. Segments of one crossing share it, and one wait."""
     attractions: float = 0.0
     """Shops, cafes and stations nearby, in shop equivalents. Only the estimate of demand reads it."""
+    source: str = "drawn"
+    """`tagged` or `assumed` if derived from a road, and `shared` if vehicles or bicycles use it too."""
+    crosses: str = ""
+    """On a crossing, the road's `highway` value, or `rail` or `tram`."""
+    button: bool = False
+    """Whether the crossing's lights change only when a button is pressed."""
+    layer: int = 0
+    """As in OpenStreetMap: below 0 in a tunnel, and above it on a bridge."""
     line: Floats | None = field(default=None, compare=False, repr=False)
     """Map-frame points from `from_node` to `to_node`. None is a straight line, or no geometry at all."""
 
@@ -60,7 +72,9 @@ class Network:
         datum: LatLon | None = None,
         timezone: str = "UTC",
         datum_guessed: bool = False,
+        surroundings: Surroundings | None = None,
     ) -> None:
+        self.surroundings = surroundings or Surroundings()
         self.segments = tuple(segments)
         self.datum = datum
         self.datum_guessed = datum_guessed
@@ -121,6 +135,7 @@ class Network:
             datum=self.datum,
             timezone=self.timezone,
             datum_guessed=self.datum_guessed,
+            surroundings=self.surroundings,
         )
 
     def index_of(self, segment_id: str) -> int:

@@ -17,6 +17,7 @@ SMOOTHNESS = (
     "impassable",
 )
 """OpenStreetMap's scale, best first. A wheelchair manages `intermediate`."""
+SHARED_WAYS = ("living_street", "service", "track", "residential", "cycleway")
 FIRM_SURFACES = (
     *("asphalt", "bricks", "chipseal", "cobblestone", "compacted", "concrete", "fine_gravel", "metal"),
     *("paved", "paving_stones", "rubber", "sett", "stone", "tartan", "wood"),
@@ -36,6 +37,16 @@ class Robot:
     worst_smoothness: str = "intermediate"
     passes_gates: bool = False
     """Whether to count on a gate being open when the map does not say who may pass."""
+    shared_ways: tuple[str, ...] = ()
+    """Which of `SHARED_WAYS` it may drive on, among vehicles or bicycles."""
+    private_ways: bool = False
+    """Whether it may use ways that are not open to the public."""
+    unknown_kerb_m: float = 0.12
+    """The height of a kerb that is mapped without a type or a height."""
+    presses_buttons: bool = True
+    """Whether it can get over a crossing whose lights wait for a button."""
+    crosses_rails: bool = True
+    """Whether it may use level crossings of railways and tramways."""
 
     def __post_init__(self) -> None:
         if not 0.05 <= self.speed_mps <= 10:
@@ -57,6 +68,14 @@ class Robot:
         if isinstance(self.surfaces, str) or not all(isinstance(name, str) for name in self.surfaces):
             raise InputError(f"surfaces must be a list such as [asphalt, concrete], not {self.surfaces!r}")
         object.__setattr__(self, "surfaces", tuple(name.strip().lower() for name in self.surfaces))
+        if not 0 <= self.unknown_kerb_m <= 0.5:
+            raise InputError(f"unknown_kerb_m must be from 0 to 0.5 (metres), not {self.unknown_kerb_m}")
+        ways = tuple(str(name).strip().lower() for name in self.shared_ways)
+        if isinstance(self.shared_ways, str) or not set(ways) <= set(SHARED_WAYS):
+            raise InputError(
+                f"shared_ways must be a list from {', '.join(SHARED_WAYS)}, not {self.shared_ways!r}"
+            )
+        object.__setattr__(self, "shared_ways", ways)
 
 
 def load_robot(path: str | Path | None) -> Robot:

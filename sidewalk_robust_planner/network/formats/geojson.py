@@ -16,6 +16,7 @@ from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.network.credit import map_credit
 from sidewalk_robust_planner.network.formats.features import LINE, POINT, Collection
 from sidewalk_robust_planner.network.formats.properties import as_text, properties_of, segment_fields
+from sidewalk_robust_planner.network.formats.surroundings_member import MEMBER, entries_of, read_surroundings
 from sidewalk_robust_planner.network.frame import LatLon, central_datum, to_map_frame
 from sidewalk_robust_planner.network.graph import Network, Segment, zone_named
 from sidewalk_robust_planner.network.joining import Position
@@ -45,7 +46,14 @@ def read_network(
     positions = _positions(file, xy)
     segments = mend(segments, ends, positions, datum, file.name)
     timezone = timezone or _timezone(file)
-    return Network(segments, positions=positions, datum=datum, timezone=timezone, datum_guessed=not stated)
+    return Network(
+        segments,
+        positions=positions,
+        datum=datum,
+        timezone=timezone,
+        datum_guessed=not stated,
+        surroundings=read_surroundings(file.members.get(MEMBER), datum, file.name),
+    )
 
 
 def stated_datum(file: Collection) -> LatLon | None:
@@ -60,7 +68,15 @@ def stated_datum(file: Collection) -> LatLon | None:
 
 
 def save_network(network: Network, path: str | Path) -> None:
-    """Write a network file, atomically."""
+    """Write a network file, atomically.
+
+    Args:
+        network: A network with geometry and a datum.
+        path: The GeoJSON file to write.
+
+    Raises:
+        InputError: If the network is an edge list, or the file cannot be written.
+    """
     if network.xy is None or network.datum is None:
         raise InputError(f"{path}: a network file needs geometry and a datum, which this network lacks")
     members: dict[str, Any] = {"format_version": FORMAT_VERSION, "timezone": network.timezone}
@@ -68,11 +84,15 @@ def save_network(network: Network, path: str | Path) -> None:
         members["datum"] = {"lat": network.datum.lat, "lon": network.datum.lon}
     if credit := map_credit(network):
         members["attribution"] = credit
-    write_features(path, members, _features(network, network.xy))
+    surroundings = entries_of(network.surroundings, network.frame) if network.surroundings else ()
+    write_features(path, members, _features(network, network.xy), surroundings)
 
 
 def write_features(
-    path: str | Path, members: Mapping[str, Any], features: Iterable[tuple[dict[str, Any], str, Any]]
+    path: str | Path,
+    members: Mapping[str, Any],
+    features: Iterable[tuple[dict[str, Any], str, Any]],
+    surroundings: Iterable[dict[str, Any]] = (),
 ) -> None:
     """Write (properties, shape, coordinates) one to a line, so that a version control system shows edits."""
     encode = json.JSONEncoder(separators=(",", ":"), default=lambda number: number.item()).encode
@@ -82,6 +102,8 @@ def write_features(
             geometry = {"type": shape, "coordinates": coordinates}
             feature = {"type": "Feature", "properties": properties, "geometry": geometry}
             file.write((",\n" if index else "\n") + encode(feature))
+        for index, entry in enumerate(surroundings):
+            file.write((",\n" if index else f'\n],"{MEMBER}":[\n') + encode(entry))
         file.write("\n]}\n")
         check_limit(path, file.tell(), MAX_JSON_BYTES, "bytes that can be read back")
 

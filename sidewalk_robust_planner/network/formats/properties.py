@@ -6,7 +6,7 @@ from typing import Any
 
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.text import quoted
-from sidewalk_robust_planner.network.graph import Segment
+from sidewalk_robust_planner.network.graph import SOURCES, Segment
 from sidewalk_robust_planner.network.units import metres
 
 _PACKED_TAG = re.compile(r'"([^"]{1,255})"=>"((?:[^"\\]|\\.){0,255})"')
@@ -47,6 +47,18 @@ def _as_metres(value: Any) -> float:
     return _as_number(metres(value) if isinstance(value, str) else value)
 
 
+def _as_source(value: Any) -> str:
+    return SOURCES[SOURCES.index(as_text(value).lower())]
+
+
+def _as_layer(value: Any) -> int:
+    if abs(layer := int(as_text(value))) > 100:
+        raise ValueError
+    return layer
+
+
+_WORD = (lambda value: as_text(value).lower(), "text")
+_FLAG = (lambda value: _FLAGS[as_text(value).lower()], "true or false")
 _TEXT, _NUMBER, _METRES = (
     (as_text, "text"),
     (_as_number, "a number from 0 up"),
@@ -58,16 +70,30 @@ _FIELDS: dict[str, tuple[str, Callable[[Any], Any], str]] = {
     "to": ("to_node", *_TEXT),
     "length_m": ("length_m", *_METRES),
     "width_m": ("width_m", *_METRES),
-    "kind": ("kind", lambda value: as_text(value).lower(), "text"),
-    "oneway": ("oneway", lambda value: _FLAGS[as_text(value).lower()], "true or false"),
+    "kind": ("kind", *_WORD),
+    "oneway": ("oneway", *_FLAG),
     "osm_way": ("osm_way", lambda value: int(as_text(value)), "a whole number"),
     "pedestrians_per_day": ("pedestrians_per_day", *_NUMBER),
     "free_flow_s": ("free_flow_s", *_NUMBER),
     "name": ("name", *_TEXT),
     "signal": ("signal", *_TEXT),
     "attractions": ("attractions", *_NUMBER),
+    "source": ("source", _as_source, ""),
+    "crosses": ("crosses", *_WORD),
+    "button": ("button", *_FLAG),
+    "layer": ("layer", _as_layer, ""),
 }
-_UNSAID_WHEN_EMPTY = ("name", "signal", "attractions")
+_UNSAID = {
+    "name": "",
+    "signal": "",
+    "attractions": 0,
+    "source": "drawn",
+    "crosses": "",
+    "button": False,
+    "layer": 0,
+}
+# Other tools use these names for other things, such as a surveyor or a GIS layer, and such values are ignored.
+_SHARED_NAMES = ("source", "layer", "button")
 
 
 def segment_fields(properties: Mapping[str, Any]) -> dict[str, Any]:
@@ -79,11 +105,12 @@ def segment_fields(properties: Mapping[str, Any]) -> dict[str, Any]:
             try:
                 fields[field] = convert(value)
             except (ValueError, TypeError, KeyError, OverflowError):
-                raise InputError(f"{key} must be {expected}, not {quoted(str(value))}") from None
+                if key not in _SHARED_NAMES:
+                    raise InputError(f"{key} must be {expected}, not {quoted(str(value))}") from None
     return fields
 
 
 def properties_of(segment: Segment) -> dict[str, Any]:
     """What a file says of a segment: the inverse of `segment_fields`."""
     values = {key: getattr(segment, field) for key, (field, _, _) in _FIELDS.items()}
-    return {k: v for k, v in values.items() if v is not None and (v or k not in _UNSAID_WHEN_EMPTY)}
+    return {k: v for k, v in values.items() if v is not None and v != _UNSAID.get(k)}
