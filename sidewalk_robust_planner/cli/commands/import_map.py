@@ -34,6 +34,14 @@ def command(
         str | None, typer.Option(metavar="LAT,LON", help="Origin of the map frame. Default: near the middle.")
     ] = None,
     robot: RobotOption = None,
+    sidewalks: Annotated[
+        str,
+        typer.Option(
+            metavar="drawn|tagged|assumed",
+            help="Use only the sidewalks that are drawn as lines; also those that a road's tags give;"
+            " or also assume them beside ordinary streets where the map is silent.",
+        ),
+    ] = "drawn",
     keep_out: Annotated[
         list[Path] | None,
         typer.Option(metavar="POLYGONS.geojson", help="Drop what touches these. Repeatable."),
@@ -64,6 +72,7 @@ def command(
         datum=None if datum is None else LatLon(*_numbers(datum, "--datum", "LAT,LON")),
         timezone=timezone,
         keep_out=keep_out or (),
+        sidewalks=sidewalks,
         islands=not drop_islands,
     )
     save_network(imported.network, output)

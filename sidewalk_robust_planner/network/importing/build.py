@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
-from sidewalk_robust_planner.network.frame import LatLon, MapFrame, central_datum, to_map_frame
+from sidewalk_robust_planner.network.frame import LatLon, MapFrame, central_datum
 from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.network.importing.attractions import attractions_near
 from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, nothing_left
@@ -25,18 +25,24 @@ from sidewalk_robust_planner.network.importing.osm.tags import (
     width_m,
 )
 from sidewalk_robust_planner.network.importing.region import Box
+from sidewalk_robust_planner.network.importing.sidewalks.derive import derive_sidewalks
 from sidewalk_robust_planner.network.importing.survey import Survey, runs
 from sidewalk_robust_planner.network.robot import Robot
 
 
-def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str, box: Box | None) -> Imported:
+def build(
+    survey: Survey, robot: Robot, datum: LatLon | None, timezone: str, box: Box | None, sidewalks: str
+) -> Imported:
     """Apply the rules, cut the ways into segments, and account for everything that is left out."""
-    if not survey.points:
+    highways = [*(way.nodes for way in survey.ways), *(ring for area in survey.areas for ring in area.outer)]
+    places = [survey.points[node] for nodes in highways for node in nodes if node in survey.points]
+    if not places:
         raise nothing_left(survey.name, [])
-    lon_lat = np.array(list(survey.points.values()))
-    datum = datum or central_datum(lon_lat)
-    xy = dict(zip(survey.points, map(tuple, to_map_frame(lon_lat, datum, survey.name).tolist()), strict=True))
+    datum = datum or central_datum(np.array(places))
     frame = MapFrame(datum)
+    survey = survey.projected(frame)
+    notes = [] if sidewalks == "drawn" else derive_sidewalks(survey, sidewalks, robot)
+    xy = survey.points
 
     ways = [way._replace(nodes=run) for way in sorted(survey.ways, key=_order) for run in runs(way.nodes, xy)]
     squares = sorted(survey.areas, key=_order)
@@ -59,7 +65,7 @@ def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str, box
     refusals = {n: rules.node_refusal(tags, robot) for n, tags in survey.node_tags.items() if n in on_usable}
     blocked = {node: reason for node, reason in refusals.items() if reason}
     refused = [way for way, reason in verdicts if reason]
-    chords = list(areas.across(open_squares, usable, refused, blocked, _obstacles(survey, frame), xy))
+    chords = list(areas.across(open_squares, usable, refused, blocked, _obstacles(survey), xy))
     # Walkways that this robot cannot use still make junctions, so that ids do not depend on the robot.
     stops = junctions(way for way in (*ways, *chords) if is_walkway(way.tags)) | blocked.keys()
     node_tags = without_poles(survey.node_tags, ways)
@@ -70,21 +76,26 @@ def build(survey: Survey, robot: Robot, datum: LatLon | None, timezone: str, box
     dropped += barred
     if not pieces:
         raise nothing_left(survey.name, dropped)
-    segments = _with_attractions([_segment(piece) for piece in pieces], pieces, survey, frame)
+    segments = _with_attractions([_segment(piece) for piece in pieces], pieces, survey)
     network = Network(segments, positions=xy, datum=datum, timezone=timezone)
     barriers = [Dropped(reason, np.array([xy[node]])) for node, reason in blocked.items()]
-    return Imported(network, dropped, assumptions(survey, usable, pieces, box), barriers=barriers)
+    return Imported(
+        network, dropped, notes + assumptions(survey, usable, pieces, box, frame), barriers=barriers
+    )
 
 
 def _order(way: Any) -> tuple[int, str]:
     return len(way.label), way.label
 
 
-def _obstacles(survey: Survey, frame: MapFrame) -> list[Any]:
-    if not survey.areas or not survey.obstacles:
-        return []
-    shapes = shapely.transform(survey.obstacles, lambda points: frame.to_xy(points[:, 1], points[:, 0]))
-    return list(shapes[np.isfinite(shapely.length(shapes))])
+def _obstacles(survey: Survey) -> list[Any]:
+    lines = [
+        shapely.linestrings([survey.points[node] for node in run])
+        for way in (survey.barriers if survey.areas else ())
+        if way.tags.get("kerb") not in ("flush", "lowered") and not way.tags.get("layer", "").startswith("-")
+        for run in runs(way.nodes, survey.points)
+    ]
+    return lines + [one.shape for one in (*survey.buildings, *survey.waters)]
 
 
 def _segment(piece: Piece) -> Segment:
@@ -107,14 +118,10 @@ def _segment(piece: Piece) -> Segment:
     )
 
 
-def _with_attractions(
-    segments: list[Segment], pieces: Sequence[Piece], survey: Survey, frame: MapFrame
-) -> list[Segment]:
+def _with_attractions(segments: list[Segment], pieces: Sequence[Piece], survey: Survey) -> list[Segment]:
     if not survey.attractions:
         return segments
-    lon, lat, worths = np.array(survey.attractions).T
-    places = frame.to_xy(lat, lon)
-    visible = np.isfinite(places).all(axis=1)
+    shops = np.array(survey.attractions)
     middles = np.array([np.add(piece.points[0], piece.points[-1]) / 2 for piece in pieces])
-    found = attractions_near(middles, places[visible], worths[visible]).round(1).tolist()
+    found = attractions_near(middles, shops[:, :2], shops[:, 2]).round(1).tolist()
     return [replace(s, attractions=worth) if worth else s for s, worth in zip(segments, found, strict=True)]

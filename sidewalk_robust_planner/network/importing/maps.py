@@ -34,10 +34,11 @@ def import_map(
     timezone: str | None = None,
     keep_out: Sequence[str | Path] = (),
     islands: bool = True,
+    sidewalks: str = "drawn",
 ) -> Imported:
     """The network in a map. Several paths are the GeoJSON files of one data set."""
     zone_named(timezone or "UTC")
-    imported = _read([Path(path) for path in paths], robot or Robot(), box, datum, timezone)
+    imported = _read([Path(path) for path in paths], robot or Robot(), box, datum, timezone, sidewalks)
     name = str(paths[0])
     if box is not None:
         imported = _within(imported, box, name)
@@ -50,14 +51,21 @@ def import_map(
 
 
 def _read(
-    paths: list[Path], robot: Robot, box: Box | None, datum: LatLon | None, timezone: str | None
+    paths: list[Path],
+    robot: Robot,
+    box: Box | None,
+    datum: LatLon | None,
+    timezone: str | None,
+    sidewalks: str,
 ) -> Imported:
     path = paths[0]
     kind = "folder" if path.is_dir() else format_of(path)
     if len(paths) > 1 and kind != "json":
         raise InputError(f"{path}: only the GeoJSON files of one data set can be imported together")
     if kind in ("osm", "pbf"):
-        return build(survey_osm(path, pbf=kind == "pbf", box=box), robot, datum, timezone or "UTC", box)
+        return build(
+            survey_osm(path, pbf=kind == "pbf", box=box), robot, datum, timezone or "UTC", box, sidewalks
+        )
     if kind == "graphml":
         from sidewalk_robust_planner.network.importing.layers.graphml import import_graphml
 
@@ -70,7 +78,7 @@ def _read(
     if len(files) > 1 or is_tagged(files[0]):
         if not any(feature.shape == POINT for file in files for feature in file.features):
             warnings.warn(f"{path}: comes without its nodes, so no kerb is known", InputWarning, stacklevel=3)
-        return build(survey_opensidewalks(str(path), files), robot, datum, timezone or "UTC", box)
+        return build(survey_opensidewalks(str(path), files), robot, datum, timezone or "UTC", box, sidewalks)
     if not files[0].has("startid"):
         return import_lines(files[0], robot, datum, timezone)
     if datum is None:

@@ -1,11 +1,15 @@
-"""What a reader finds in a map, before any robot is considered. Places are (longitude, latitude)."""
+"""What a reader finds in a map, before any robot is considered."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+import shapely
+
 from sidewalk_robust_planner.network.formats.properties import as_text
+from sidewalk_robust_planner.network.frame import MapFrame, to_map_frame
 from sidewalk_robust_planner.network.joining import Position
 
 _AS_WRITTEN = ("name", "id", "_id", "_u_id", "_v_id")
@@ -15,12 +19,21 @@ Tags: TypeAlias = Mapping[str, str]
 
 
 class Way(NamedTuple):
-    """A line of any kind of highway. `label` starts the ids of its segments."""
+    """A highway of any kind, a railway or a barrier line. `label` starts the ids of its segments."""
 
     label: str
     nodes: Sequence[str]
     tags: Tags
     osm_way: int | None = None
+    source: str = "drawn"
+    """The `source` of its segments."""
+
+
+class Footprint(NamedTuple):
+    """A building, a pond or a fountain, as a shapely polygon or multipolygon."""
+
+    shape: Any
+    tags: Tags
 
 
 class Area(NamedTuple):
@@ -35,19 +48,48 @@ class Area(NamedTuple):
 
 @dataclass
 class Survey:
-    """A node that a way names but `points` lacks lies beyond the edge of the extract."""
+    """Places are (longitude, latitude), or metres once `projected`.
+
+    A node that a way names but `points` lacks lies beyond the edge of the extract.
+    """
 
     name: str
     ways: list[Way] = field(default_factory=list)
+    """Every highway: walkways, roads, steps and the rest."""
+    rails: list[Way] = field(default_factory=list)
+    barriers: list[Way] = field(default_factory=list)
+    """Fences, walls, kerbs and the like that are drawn as lines."""
+    buildings: list[Footprint] = field(default_factory=list)
+    waters: list[Footprint] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
     points: dict[str, Position] = field(default_factory=dict)
     node_tags: dict[str, Tags] = field(default_factory=dict)
     attractions: list[tuple[float, float, float]] = field(default_factory=list)
-    """Longitude, latitude and worth in shops."""
-    obstacles: list[Any] = field(default_factory=list)
-    """Shapely lines that a way across a square must not cross. Buildings and ponds are polygons."""
+    """Each one's place, and its worth in shops."""
     labels_are_ids: bool = False
     """Whether a way that stays in one piece keeps its label as its id."""
+
+    def projected(self, frame: MapFrame) -> "Survey":
+        """The survey in the map frame. Footprints and shops on the far side of the earth are left out."""
+
+        def project(lon_lat: Any) -> Any:
+            return frame.to_xy(lon_lat[:, 1], lon_lat[:, 0])
+
+        def placed(footprints: list[Footprint]) -> list[Footprint]:
+            shapes = shapely.transform(np.array([one.shape for one in footprints], dtype=object), project)
+            seen = np.isfinite(shapely.length(shapes))
+            return [Footprint(s, one.tags) for s, one, ok in zip(shapes, footprints, seen, strict=True) if ok]
+
+        xy = to_map_frame(np.array(list(self.points.values())), frame.datum, self.name)
+        shops = np.array(self.attractions).reshape(-1, 3)
+        shops[:, :2] = project(shops)
+        return replace(
+            self,
+            points=dict(zip(self.points, map(tuple, xy.tolist()), strict=True)),
+            buildings=placed(self.buildings),
+            waters=placed(self.waters),
+            attractions=list(map(tuple, shops[np.isfinite(shops).all(axis=1)].tolist())),
+        )
 
 
 def runs(nodes: Sequence[str], present: Container[str]) -> Iterator[list[str]]:

@@ -10,8 +10,8 @@ import shapely
 
 from sidewalk_robust_planner.network.formats.features import LINE, POINT, POLYGON, Collection
 from sidewalk_robust_planner.network.importing import attractions
-from sidewalk_robust_planner.network.importing.osm.tags import is_walkway, strictest
-from sidewalk_robust_planner.network.importing.survey import Area, Survey, Way, tags_of
+from sidewalk_robust_planner.network.importing.osm.tags import is_rail, is_walkway, strictest
+from sidewalk_robust_planner.network.importing.survey import Area, Footprint, Survey, Way, tags_of
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.mending import warn_of
 
@@ -65,7 +65,8 @@ class _FeatureReader:
         osm_way = _osm_way(tags)
         if tags.keys().isdisjoint({"highway", "_u_id"}):
             if not tags.keys().isdisjoint(_NOT_WAYS):
-                self.survey.obstacles.extend(map(shapely.linestrings, parts))
+                lines = self.survey.rails if is_rail(tags) else self.survey.barriers
+                lines.extend(Way("", list(map(self._at, places)), tags, osm_way) for places in parts)
                 return
             if osm_way is not None:
                 return
@@ -93,7 +94,7 @@ class _FeatureReader:
             label = "z" + (tags.get("_id") or tags.get("id") or closed[0][0])
             self.survey.areas.append(Area(label, closed[:1], closed[1:], {**tags, "area": "yes"}))
         elif tags.get("building", "roof") != "roof":
-            self.survey.obstacles.append(shapely.polygons(rings[0]))
+            self.survey.buildings.append(Footprint(shapely.polygons(rings[0]), tags))
 
     def _is_at(self, node: str, place: Position) -> bool:
         return node in self._declared and math.dist(self._declared[node], place) <= _SAME_PLACE_DEGREES

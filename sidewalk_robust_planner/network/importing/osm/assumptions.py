@@ -1,9 +1,10 @@
 """The report's lines on what the map did not say, and what was assumed in its place."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from sidewalk_robust_planner.files.text import quoted
+from sidewalk_robust_planner.network.frame import MapFrame
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece
 from sidewalk_robust_planner.network.importing.osm.tags import (
     is_walkway,
@@ -15,11 +16,20 @@ from sidewalk_robust_planner.network.importing.region import Box
 from sidewalk_robust_planner.network.importing.survey import Survey, Way
 
 
-def assumptions(survey: Survey, usable: Sequence[Way], pieces: Sequence[Piece], box: Box | None) -> list[str]:
+def assumptions(
+    survey: Survey, usable: Sequence[Way], pieces: Sequence[Piece], box: Box | None, frame: MapFrame
+) -> list[str]:
     """A sentence each for kerbs, widths, unreadable tags and clipped ways, within the box."""
 
+    inside: Container[str] = survey.points
+    if box is not None:
+        lat_lon = frame.to_lat_lon(list(survey.points.values())).tolist()
+        inside = {
+            node for node, (lat, lon) in zip(survey.points, lat_lon, strict=True) if box.holds(lon, lat)
+        }
+
     def asked_for(nodes: Sequence[str]) -> bool:
-        return box is None or any(box.holds(*survey.points[n]) for n in nodes if n in survey.points)
+        return box is None or any(node in inside for node in nodes)
 
     notes = []
     crossings = [piece for piece in pieces if piece.kind == "crossing" and asked_for(piece.nodes)]

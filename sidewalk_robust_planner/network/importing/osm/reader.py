@@ -11,10 +11,10 @@ import shapely
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.network.importing import attractions
-from sidewalk_robust_planner.network.importing.osm.tags import is_walkway
+from sidewalk_robust_planner.network.importing.osm.tags import is_rail, is_walkway
 from sidewalk_robust_planner.network.importing.osm.unpacking import unpacked
 from sidewalk_robust_planner.network.importing.region import Box
-from sidewalk_robust_planner.network.importing.survey import Area, Survey, Tags, Way
+from sidewalk_robust_planner.network.importing.survey import Area, Footprint, Survey, Tags, Way
 from sidewalk_robust_planner.network.joining import Position
 
 _MARGIN_M = 300.0
@@ -105,15 +105,17 @@ class _OsmReader:
         if not self._wanted(located):
             return
         tags, nodes = _tags(way), [node for node, _ in places]
-        if "highway" in tags or way.id in self._members:
+        if tags.keys() & {"highway", "railway", "barrier"} or way.id in self._members:
             self.survey.points.update((node, place) for node, place in places if place)
         if way.id in self._members:
             self._members[way.id] = nodes
         if worth := attractions.worth(tags):
             lons, lats = zip(*located, strict=True)
             self.survey.attractions.append((sum(lons) / len(lons), sum(lats) / len(lats), worth))
+        if is_rail(tags):
+            self.survey.rails.append(Way(f"w{way.id}", nodes, tags, way.id))
         if "highway" not in tags:
-            self._take_obstacle(tags, nodes, located)
+            self._take_obstacle(Way(f"w{way.id}", nodes, tags, way.id), located)
         elif tags.get("area") == "yes" and nodes[0] == nodes[-1] and is_walkway(tags):
             self.survey.areas.append(Area(f"w{way.id}", [nodes], [], tags, way.id))
         else:
@@ -123,18 +125,20 @@ class _OsmReader:
     def _check_highways(self, count: int) -> None:
         check_limit(self.survey.name, count, MAX_SEGMENTS, "highways (see --bbox)")
 
-    def _take_obstacle(self, tags: Tags, nodes: list[str], places: list[Position]) -> None:
+    def _take_obstacle(self, way: Way, places: list[Position]) -> None:
+        tags, nodes = way.tags, way.nodes
+        if "barrier" in tags:
+            self.survey.barriers.append(way)
         if tags.get("barrier") == "kerb" and (
             height := {k: tags[k] for k in ("kerb", "kerb:height", "height") if k in tags}
         ):
             self._kerbs.update((node, {"barrier": "kerb", **height}) for node in nodes)
         if tags.get("layer", "0").startswith("-") or tags.get("location") == "underground":
             return
-        solid = tags.get("building", "no") not in ("no", "roof") or tags.get("natural") == "water"
-        if (solid or tags.get("amenity") == "fountain") and len(places) > 3:
-            self.survey.obstacles.append(shapely.polygons(places))
-        elif "barrier" in tags and tags.get("kerb") not in ("flush", "lowered") and len(places) > 1:
-            self.survey.obstacles.append(shapely.linestrings(places))
+        if tags.get("building", "no") not in ("no", "roof") and len(places) > 3:
+            self.survey.buildings.append(Footprint(shapely.polygons(places), tags))
+        elif (tags.get("natural") == "water" or tags.get("amenity") == "fountain") and len(places) > 3:
+            self.survey.waters.append(Footprint(shapely.polygons(places), tags))
 
     def _place(self, node: Any) -> Position | None:
         if node.ref >= 0:

@@ -29,6 +29,7 @@ _ROADS = {
     *("motorway", "trunk", "primary", "secondary", "tertiary", "unclassified", "residential"),
     *("living_street", "service", "track", "road", "busway", "bus_guideway", "raceway"),
 }
+_RAILS = {"rail", "tram", "light_rail", "subway", "narrow_gauge", "funicular", "preserved", "miniature"}
 _WIDTH_KEYS = ("width", "maxwidth", "maxwidth:physical", "min_width", "opening")
 _KERB_KEYS = ("kerb", "kerb:both", "kerb:left", "kerb:right", "curb")
 _SLOPED_CURBS = dict.fromkeys(("yes", "both", "low"), "lowered") | {"no": "raised"}
@@ -42,6 +43,22 @@ def is_walkway(tags: Tags) -> bool:
 def is_road(tags: Tags) -> bool:
     """Whether it is the centre line of a carriageway."""
     return tags.get("highway", "").removesuffix("_link") in _ROADS
+
+
+def is_rail(tags: Tags) -> bool:
+    """Whether it is a track that trains or trams run on."""
+    return tags.get("railway") in _RAILS
+
+
+def layer(tags: Tags) -> int:
+    """The `layer` tag, or else 1 for a bridge, -1 for a tunnel and 0 for the rest."""
+    if re.fullmatch(r"[+-]?\d", text := tags.get("layer", "").partition(";")[0]) and int(text):
+        return int(text)
+    if tags.get("tunnel", "no") not in ("no", "building_passage", "covered", "avalanche_protector"):
+        return -1
+    if tags.get("bridge", "no") not in ("no", "boardwalk"):
+        return 1
+    return {"underground": -1, "overground": 1, "overhead": 1, "roof": 1}.get(tags.get("location", ""), 0)
 
 
 def strictest(tags: Tags) -> Tags:

@@ -1,0 +1,1 @@
+"""Sidewalks and crossings derived from the roads, where nobody drew them."""
