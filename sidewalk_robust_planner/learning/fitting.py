@@ -12,6 +12,7 @@ from sidewalk_robust_planner.learning.completion.gathering import gather
 from sidewalk_robust_planner.learning.completion.seasonality import Seasonality, learn_seasonality
 from sidewalk_robust_planner.learning.completion.similar import Traits
 from sidewalk_robust_planner.learning.completion.table import Completed, complete
+from sidewalk_robust_planner.learning.failures import Attempts
 from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
@@ -60,6 +61,7 @@ def fit(
         zone=network.zone,
         traits=traits,
         robot=robot,
+        attempts=Attempts.none(len(network.segment_ids)),
         methods=stored,
         default_method=default,
     )

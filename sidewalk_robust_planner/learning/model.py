@@ -18,6 +18,7 @@ from sidewalk_robust_planner.learning.autocorrelation import Autocorrelation
 from sidewalk_robust_planner.learning.completion.evidence import WEEK_HOURS
 from sidewalk_robust_planner.learning.completion.seasonality import Seasonality
 from sidewalk_robust_planner.learning.completion.similar import Traits, borrowed_times, most_similar
+from sidewalk_robust_planner.learning.failures import Attempts, FailureRates
 from sidewalk_robust_planner.learning.model_zip import write_archive
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
@@ -57,6 +58,7 @@ class Model:
     """Whose clock the hours are on: the network's."""
     traits: Traits
     robot: Robot
+    attempts: Attempts
     methods: tuple[Method, ...] = ()
     default_method: Method = DEFAULT_METHOD
     _sets: _Sets = field(default_factory=_Sets, init=False)
@@ -79,7 +81,13 @@ class Model:
             zone=network.zone,
             traits=traits,
             robot=robot,
+            attempts=Attempts.none(len(network.segment_ids)),
         )
+
+    @cached_property
+    def failures(self) -> FailureRates:
+        """Each segment's chance of failing, its cost, and whether it is still an unverified estimate."""
+        return FailureRates(self.traits, self.attempts)
 
     @cached_property
     def risk(self) -> Floats:
@@ -144,8 +152,8 @@ class Model:
         elif not np.allclose(traits.free_flow_s, self.scenarios.free_flow_s, rtol=1e-9, atol=0):
             scenarios = Scenarios(seconds=self.scenarios.seconds, free_flow_s=traits.free_flow_s)
             model = replace(self, scenarios=scenarios, traits=traits, zone=network.zone)
-        elif self.zone != network.zone:
-            return replace(self, zone=network.zone).with_sets(self._sets.copy())
+        elif self.zone != network.zone or not np.array_equal(traits.sources, self.traits.sources):
+            return replace(self, zone=network.zone, traits=traits).with_sets(self._sets.copy())
         else:
             return self
         return self._carried_to(model, source)
@@ -189,6 +197,7 @@ class Model:
             autocorrelation=replace(self.autocorrelation, lasting=lasting),
             zone=network.zone,
             traits=traits,
+            attempts=self.attempts.take(source),
         )
 
     def _source_of(self, network: Network) -> Ints:

@@ -10,6 +10,7 @@ from sidewalk_robust_planner.learning.autocorrelation import Autocorrelation
 from sidewalk_robust_planner.learning.completion.evidence import WEEK_HOURS
 from sidewalk_robust_planner.learning.completion.seasonality import Seasonality
 from sidewalk_robust_planner.learning.completion.similar import Traits
+from sidewalk_robust_planner.learning.failures import Attempts
 from sidewalk_robust_planner.learning.model import FORMAT_VERSION, TRAIT_ARRAYS, Model
 from sidewalk_robust_planner.learning.model_zip import Arrays, damaged, read_archive
 from sidewalk_robust_planner.network.graph import zone_named
@@ -32,7 +33,10 @@ def _model(header: dict[str, Any], arrays: Arrays) -> Model:
     count = len(segment_ids)
     if not count == len(set(segment_ids)) == len(kinds):
         raise InputError("its segments repeat, or do not each have a kind")
-    traits = Traits(kinds=kinds, **{name: _numbers(arrays, name, count) for name in TRAIT_ARRAYS})
+    sources = np.zeros(count, dtype=np.uint8)
+    traits = Traits(
+        kinds=kinds, sources=sources, **{name: _numbers(arrays, name, count) for name in TRAIT_ARRAYS}
+    )
     scenarios = Scenarios(seconds=_numbers(arrays, "seconds", count, None), free_flow_s=traits.free_flow_s)
     hours = _numbers(arrays, "scenario_hours", scenarios.seconds.shape[1], dtype=np.uint8, high=WEEK_HOURS)
     fast_s, slow_s = _numbers(arrays, "fading/time_scales_s", 2, low=1).tolist()
@@ -56,6 +60,7 @@ def _model(header: dict[str, Any], arrays: Arrays) -> Model:
         zone=zone_named(_text(header, "timezone")),
         traits=traits,
         robot=_robot(header.get("robot")),
+        attempts=Attempts.none(count),
         methods=tuple(parse_method(text) for text in _texts(header, "methods")),
         default_method=parse_method(_text(header, "default_method")),
     )

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
-from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.network.graph import DERIVED, SOURCES, Network
 from sidewalk_robust_planner.network.robot import Robot
 
 NEIGHBOURS = 12
@@ -28,6 +29,8 @@ class Traits:
     pedestrians_per_day: Floats
     """0 where the network has no count."""
     free_flow_s: Floats
+    sources: Ints
+    """Places in `SOURCES`."""
 
     @classmethod
     def of(cls, network: Network, robot: Robot) -> "Traits":
@@ -38,7 +41,18 @@ class Traits:
             width_m=np.array([s.width_m for s in segments], dtype=float),
             pedestrians_per_day=np.array([s.pedestrians_per_day or 0 for s in segments], dtype=float),
             free_flow_s=network.free_flow_s(robot),
+            sources=np.array([SOURCES.index(s.source) for s in segments], dtype=np.uint8),
         )
+
+    @property
+    def derived(self) -> Bools:
+        return np.array([source in DERIVED for source in SOURCES])[self.sources]
+
+    @cached_property
+    def kind_codes(self) -> tuple[list[str], Ints]:
+        """The kinds that occur, and each segment's place among them."""
+        code = {kind: place for place, kind in enumerate(sorted(set(self.kinds)))}
+        return list(code), np.fromiter(map(code.__getitem__, self.kinds), np.intp, len(self.kinds))
 
     @property
     def signalled(self) -> Bools:
