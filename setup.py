@@ -9,9 +9,12 @@ from xml.etree import ElementTree
 COMMANDS = ["sidewalk-planner = sidewalk_robust_planner.cli.main:main"]
 # These need the generated messages, so only colcon installs them.
 NODES = [
+    "crossing_guard = sidewalk_robust_planner.ros.guard.node:main",
     "crowd_simulator = sidewalk_robust_planner.ros.simulation.crowd_simulator:main",
     "gazebo_bridge = sidewalk_robust_planner.ros.simulation.gazebo_bridge:main",
+    "gazebo_relay = sidewalk_robust_planner.ros.simulation.gazebo.relay:main",
     "global_planner = sidewalk_robust_planner.ros.planner.node:main",
+    "path_follower = sidewalk_robust_planner.ros.simulation.path_follower:main",
     "segment_logger = sidewalk_robust_planner.ros.logger.node:main",
     "sim_robot = sidewalk_robust_planner.ros.simulation.sim_robot:main",
 ]
@@ -36,7 +39,7 @@ REQUIREMENTS = [
     "rosbags>=0.10",
     "scikit-learn>=1.3",
     "scipy>=1.11",
-    "shapely>=2",
+    "shapely>=2.1",
     "typer>=0.16",
     "tzdata",
 ]

@@ -1,12 +1,15 @@
 """The roads and railways that a route crosses."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 from sidewalk_robust_planner.network.graph import Network, Segment
+from sidewalk_robust_planner.network.last_stretch import in_carriageway
 from sidewalk_robust_planner.network.legs import Leg, line_of
 
-RAILS = ("rail", "tram")
+_STRAIGHT = math.cos(math.radians(45))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,12 +46,8 @@ def is_crossing(segment: Segment) -> bool:
 
 def crossings_on(network: Network, legs: Sequence[Leg]) -> list[Crossing]:
     """The crossings on these legs, in order. Consecutive segments over one road are one crossing."""
-    crossings, along_m = [], 0.0
-    starts_m = []
-    for leg in legs:
-        starts_m.append(along_m)
-        along_m += leg.share * network.segments[leg.segment].length_m
-    starts_m.append(along_m)
+    crossings = []
+    starts_m = [0.0, *accumulate(leg.share * network.segments[leg.segment].length_m for leg in legs)]
     for first, stop in crossing_spans(network, legs):
         segments = [network.segments[leg.segment] for leg in legs[first:stop]]
         x = y = lat = lon = None
@@ -83,12 +82,16 @@ def crossing_spans(network: Network, legs: Sequence[Leg]) -> list[tuple[int, int
 
 
 def _continues(network: Network, before: Leg, leg: Leg) -> bool:
-    """Two crossings can meet at a corner with no sidewalk between them, and the robot stands there."""
+    """Two crossings can meet at a corner, with no sidewalk between them."""
     one, other = network.segments[before.segment], network.segments[leg.segment]
     if one.crosses and other.crosses and one.crosses != other.crosses:
         return False
     if before.segment == leg.segment:
         return before.forward == leg.forward or 0 < leg.start < 1
-    node = (network.tails if leg.forward else network.heads)[leg.segment]
-    meeting = ((network.tails == node) | (network.heads == node)).nonzero()[0]
-    return all(is_crossing(network.segments[segment]) for segment in meeting.tolist())
+    if network.xy is None:
+        return one.signal == other.signal
+    came, goes = line_of(network, [before]), line_of(network, [leg])
+    inward, onward = came[-1] - came[0], goes[-1] - goes[0]
+    straight = inward @ onward >= _STRAIGHT * math.hypot(*inward) * math.hypot(*onward)
+    same_lights = one.signal == other.signal or not (one.signal and other.signal)
+    return bool(straight and same_lights) or in_carriageway(network, goes[0], other.layer)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.errors import InputError, OffMap
 from sidewalk_robust_planner.network.connectivity import on_island
 from sidewalk_robust_planner.network.graph import Network
@@ -13,19 +13,23 @@ from sidewalk_robust_planner.network.legs import Spot
 
 ISLAND_MARGIN_M = 10.0
 """An island is chosen only if it is nearer than the rest of the network by more than this."""
-_TIE_M = 1e-6
+LOOK_M = 200.0
+"""Keeps a request with an unlimited reach from examining a whole city."""
+TIE_M = 1e-6
 _FARTHEST_M = 1e9
 
 
 class Snapper:
-    """A spatial index of a network's lines. It never changes, so threads may share it."""
+    """A spatial index of a network's `usable` lines. It never changes, so threads may share it."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, usable: Bools | None = None) -> None:
         from scipy.spatial import KDTree
 
         points, owners = _vertices(network)
         steps = np.diff(points, axis=0)
         inside = owners[:-1] == owners[1:]
+        if usable is not None and usable.any():
+            inside &= usable[owners[1:]]
         self._starts, self._steps, self._segments = points[:-1][inside], steps[inside], owners[1:][inside]
         self._lengths_m = np.hypot(*self._steps.T)
         self._drawn_m = np.bincount(self._segments, self._lengths_m)
@@ -41,30 +45,35 @@ class Snapper:
         shares = (ranks + 0.5) / counts[self._pieces]
         marks = self._starts[self._pieces] + shares[:, None] * self._steps[self._pieces]
         self._tree = KDTree(marks, balanced_tree=False)
-        self._slack_m = spacing_m / 2 + _TIE_M
+        self._slack_m = spacing_m / 2 + TIE_M
 
     def nearest(self, xy: ArrayLike, max_distance_m: float) -> tuple[Spot, ...]:
         """The nearest point: on several segments if they are equally near, as at a node."""
-        point = _finite(xy)
+        point = finite_point(xy)
         mark_m = float(self._tree.query(point)[0])
         segments, fractions, distances_m = self._near(point, mark_m)
         if distances_m[0] > max_distance_m:
-            raise OffMap(
-                f"the nearest sidewalk is {distances_m[0]:,.1f} m away, and the limit is {max_distance_m:g} m"
-            )
+            raise _off_map(distances_m[0], max_distance_m)
         if self._island[segments[0]]:
             wider = self._near(point, min(max_distance_m, distances_m[0] + ISLAND_MARGIN_M))
             if (main := ~self._island[wider[0]]).any():
                 segments, fractions, distances_m = wider[0][main], wider[1][main], wider[2][main]
-        ties = int(np.searchsorted(distances_m, distances_m[0] + _TIE_M))
+        ties = int(np.searchsorted(distances_m, distances_m[0] + TIE_M))
         return tuple(map(Spot, segments[: max(ties, 1)].tolist(), fractions.tolist()))
 
     def within(self, xy: ArrayLike, radius_m: float) -> list[tuple[Spot, float]]:
         """The nearest point of each segment within the radius, with its distance, nearest first."""
-        found = (values.tolist() for values in self._near(_finite(xy), radius_m))
+        found = (values.tolist() for values in self._near(finite_point(xy), radius_m))
         return [
             (Spot(segment, fraction), distance) for segment, fraction, distance in zip(*found, strict=True)
         ]
+
+    def around(self, point: Floats, radius_m: float) -> list[tuple[Spot, float]]:
+        """As `within`, but never empty, and no further than `LOOK_M` beyond the nearest segment."""
+        mark_m = float(self._tree.query(point)[0])
+        if found := self.within(point, min(radius_m, mark_m + LOOK_M)):
+            return found
+        raise _off_map(self._near(point, mark_m)[2][0], radius_m)
 
     def _near(self, point: Floats, radius_m: float) -> tuple[Ints, Floats, Floats]:
         pieces = self._pieces[self._tree.query_ball_point(point, radius_m + self._slack_m)]
@@ -72,18 +81,23 @@ class Snapper:
         shares = np.clip((offsets * steps).sum(axis=1) / np.maximum(lengths_m**2, 1e-18), 0, 1)
         distances_m = np.hypot(*(offsets - shares[:, None] * steps).T)
         order = np.lexsort((pieces, distances_m))
-        order = order[distances_m[order] <= radius_m + _TIE_M]
+        order = order[distances_m[order] <= radius_m + TIE_M]
         order = order[np.sort(np.unique(self._segments[pieces[order]], return_index=True)[1])]
         segments = self._segments[pieces[order]]
         along_m = self._offsets_m[pieces[order]] + shares[order] * lengths_m[order]
         fractions = along_m / np.maximum(self._drawn_m[segments], 1e-18)
         # A node must come out as exactly 0 or 1, whatever the sums above rounded to.
-        fractions[self._drawn_m[segments] - along_m < _TIE_M] = 1.0
-        fractions[along_m < _TIE_M] = 0.0
+        fractions[self._drawn_m[segments] - along_m < TIE_M] = 1.0
+        fractions[along_m < TIE_M] = 0.0
         return segments, fractions, distances_m[order]
 
 
-def _finite(xy: ArrayLike) -> Floats:
+def _off_map(distance_m: float, limit_m: float) -> OffMap:
+    return OffMap(f"the nearest sidewalk is {distance_m:,.1f} m away, and the limit is {limit_m:g} m")
+
+
+def finite_point(xy: ArrayLike) -> Floats:
+    """A map-frame position, checked."""
     point = np.asarray(xy, dtype=float)
     if point.shape != (2,):
         raise InputError(f"a position must be an x and a y, not {xy!r}")

@@ -92,7 +92,7 @@ _UNSAID = {
     "button": False,
     "layer": 0,
 }
-# Other tools use these names for other things, such as a surveyor or a GIS layer, and such values are ignored.
+# Other tools use these names for a surveyor or a GIS layer, and such values are ignored.
 _SHARED_NAMES = ("source", "layer", "button")
 
 

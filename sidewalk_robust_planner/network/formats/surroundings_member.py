@@ -1,4 +1,4 @@
-"""The `surroundings` member of a network file. Its entries are no features, so no reader takes them for segments."""
+"""The `surroundings` member of a network file. Its entries are no features, and so never segments."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -25,7 +25,7 @@ def entries_of(surroundings: Surroundings, frame: MapFrame) -> Iterator[dict[str
 
 
 def read_surroundings(entries: Any, datum: LatLon, name: str) -> Surroundings:
-    """The inverse of `entries_of`. A damaged entry is refused, since the road that it held would go unseen."""
+    """The inverse of `entries_of`. A damaged entry is refused, since its road would go unseen."""
     if entries is None or entries == []:
         return Surroundings()
     if not isinstance(entries, list):
