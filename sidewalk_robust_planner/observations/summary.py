@@ -1,5 +1,6 @@
 """What some logged times cover."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ _LISTED = 10
 
 
 def summarise(times: LongTimes, network: Network | None = None) -> dict[str, Any]:
-    """Counts, the period, and the segments whose times vary most. A network adds how much of it was seen."""
+    """Counts, the period, and the segments that fail and vary most. A network adds how much was seen."""
     import pandas as pd
 
-    groups = pd.Series(times.seconds).groupby(times.segment)
+    done, attempts = times.traversals(), Counter(times.segment)
+    groups = pd.Series(done.seconds).groupby(done.segment)
     table = pd.DataFrame(
         {
             "times": groups.size(),
@@ -26,15 +28,20 @@ def summarise(times: LongTimes, network: Network | None = None) -> dict[str, Any
     )
     varying = np.argsort((table.median_s - table.p95_s).to_numpy(), kind="stable")[:_LISTED]
     summary = {
-        "times": len(times),
+        "times": len(done),
+        "failures": len(times) - len(done),
         "trips": len(set(zip(times.robot, times.trip, strict=True))),
         "robots": len(set(times.robot)),
-        "segments": len(table),
+        "segments": len(attempts),
         "first": instant_text(round(times.at_s.min())) if len(times) else None,
         "last": instant_text(round(times.at_s.max())) if len(times) else None,
         "most_variable": table.iloc[varying].round(3).reset_index(names="segment").to_dict("records"),
+        "most_failed": [
+            {"segment": segment, "failures": failures, "attempts": attempts[segment]}
+            for segment, failures in Counter(times.segment[times.failed]).most_common(_LISTED)
+        ],
     }
     if network is not None:
-        seen = sum(segment in network.segment_index for segment in table.index)
+        seen = sum(segment in network.segment_index for segment in attempts)
         summary |= {"network_segments": len(network.segments), "network_segments_seen": seen}
     return summary

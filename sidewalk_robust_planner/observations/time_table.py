@@ -13,7 +13,9 @@ from sidewalk_robust_planner.files.tables.reader import Table, TableOptions, rea
 from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.network.graph import Network, zone_named
 from sidewalk_robust_planner.observations.coverage import check_coverage, on_network
+from sidewalk_robust_planner.observations.outcomes import read_outcomes
 from sidewalk_robust_planner.observations.seconds import read_seconds
+from sidewalk_robust_planner.observations.simulated import read_mark
 from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
 
 _TIME = ("time", "timestamp", "datetime", "entered", "date")
@@ -22,8 +24,13 @@ _INDEX = re.compile(r"(unnamed\d+|index|level0|row|id|no|scenario)?")
 
 
 def read_time_table(path: str | Path, network: Network, options: TableOptions) -> Times:
+    """The times in a file of delimited text or a workbook."""
+    expected = (*_TIME, *_SEGMENT, "trip", "seconds", *network.segment_ids)
+    return times_in(read_table(path, options, expected=expected), network)
+
+
+def times_in(table: Table, network: Network) -> Times:
     """A table with a `segment` column is long. Any other is wide."""
-    table = read_table(path, options, expected=(*_TIME, *_SEGMENT, "trip", "seconds", *network.segment_ids))
     own = [name for name in _SEGMENT if name not in network.segment_index]
     return _wide(table, network) if table.find(*own) is None else _long(table, network)
 
@@ -36,10 +43,9 @@ def _wide(table: Table, network: Network) -> WideTimes:
     places = _segment_columns(table, network, time)
     free_flow_s = network.free_flow_s()[[network.segment_index[name] for name in places]]
     seconds = read_seconds(table, list(places.values()), free_flow_s[None, :])
-    timed = time is not None and any(table.texts(time))
-    return WideTimes(
-        tuple(places), seconds, _instants(table, time, network) if timed and time is not None else None
-    )
+    if time is None or not any(table.texts(time)):
+        return WideTimes(tuple(places), seconds)
+    return WideTimes(tuple(places), seconds, *read_mark(_instants(table, time, network)))
 
 
 def _segment_columns(table: Table, network: Network, time: int | None) -> dict[str, int]:
@@ -76,22 +82,27 @@ def _long(table: Table, network: Network) -> LongTimes:
     known = table.known_ids(column, network.segment_ids)
     by_id = dict(zip(network.segment_ids, network.free_flow_s().tolist(), strict=True))
     free_flow_s = np.array([by_id[name] if name else 0.0 for name in known])
-    seconds = read_seconds(table, [duration], free_flow_s[:, None])[:, 0]
-    measured = ~np.isnan(seconds)
+    failed, cancelled = read_outcomes(table)
+    # The time until a robot gave up says nothing of the table's unit.
+    seconds = read_seconds(table, [duration], np.where(failed | cancelled, 0, free_flow_s)[:, None])[:, 0]
+    measured = ~np.isnan(seconds) | failed | cancelled
     times = LongTimes(
         segment=np.array([name or cell for name, cell in zip(known, written, strict=True)], dtype=object),
-        seconds=np.where(measured, seconds, 0),
+        seconds=np.nan_to_num(seconds),
         at_s=_instants(table, table.place(*_TIME), network),
         trip=np.array(table.texts(table.place("trip", "trip_id")), dtype=object),
         robot=np.array(_optional(table, "robot", "robot_id"), dtype=object),
         from_node=np.array(_from_nodes(table, network), dtype=object),
+        failed=failed,
     )
+    if cancelled.any():
+        table.warn(f"left out {np.count_nonzero(cancelled)} rows that were cancelled, not done or failed")
     if not measured.all():
         first = table.row_numbers[int(measured.argmin())]
         table.warn(
             f"left out {np.count_nonzero(~measured)} rows without seconds, the first being row {first}"
         )
-    return _without_repeats(on_network(times.take(measured), network, table.name), table)
+    return _without_repeats(on_network(times.take(measured & ~cancelled), network, table.name), table)
 
 
 def _from_nodes(table: Table, network: Network) -> list[str]:

@@ -270,6 +270,7 @@ def test_a_long_table_is_read_in_any_column_order(tmp_path):
         "trip": ["t1", "t2"],
         "robot": ["", ""],
         "from_node": ["2", ""],
+        "failed": [False, False],
     }
 
 

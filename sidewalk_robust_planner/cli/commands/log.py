@@ -12,7 +12,7 @@ from sidewalk_robust_planner.cli.options import reads_tables
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.tables.reader import TableOptions, write_rows
 from sidewalk_robust_planner.network.formats.load import load_network
-from sidewalk_robust_planner.observations.load import LONG_HEADER, long_rows, save_times
+from sidewalk_robust_planner.observations.load import long_table, save_times
 from sidewalk_robust_planner.observations.log.database import is_trip_log
 from sidewalk_robust_planner.observations.log.merge import merge_logs
 from sidewalk_robust_planner.observations.log.trip_log import TripLog
@@ -33,7 +33,7 @@ def summary(
     *,
     tables: TableOptions,
 ) -> None:
-    """Count a log's times, and list the segments whose times vary most."""
+    """Count a log's times and failures, and list the segments that fail most and vary most."""
     with TripLog(log) as opened:
         facts = summarise(opened.times(), load_network(network, **vars(tables)) if network else None)
     print(json.dumps(facts) if as_json else _described(facts))
@@ -54,7 +54,7 @@ def export(
     if output is None:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # It is a file's content, whatever the locale.
-        write_rows(sys.stdout, LONG_HEADER, long_rows(times))
+        write_rows(sys.stdout, *long_table(times))
     else:
         save_times(times, output)
         print(f"{output}: {len(times):,} times")
@@ -71,15 +71,24 @@ def merge(
 
 
 def _described(facts: dict[str, Any]) -> str:
-    lines = [f"{name:<9}{facts[name]:,}" for name in ("times", "trips", "robots", "segments")]
+    lines = [f"{name:<9}{facts[name]:,}" for name in ("times", "failures", "trips", "robots", "segments")]
     if "network_segments" in facts:
         lines[-1] += f" ({facts['network_segments_seen']:,} of the network's {facts['network_segments']:,})"
-    if facts["times"]:
+    if facts["first"]:
         lines += [f"{name:<9}{facts[name]}" for name in ("first", "last")]
+    if facts["failures"]:
+        lines += ["", f"{'failed':>7}{'of':>10}  segments that failed most"]
+    for row in facts["most_failed"]:
+        lines.append(f"{row['failures']:>7,}{row['attempts']:>10,}  {_printable(row['segment'])}")
+    if facts["times"]:
         lines += ["", f"{'times':>7}{'median s':>10}{'95% s':>9}{'longest s':>11}  most variable segments"]
     for row in facts["most_variable"]:
-        name = "".join(filter(str.isprintable, row["segment"]))
+        name = _printable(row["segment"])
         lines.append(
             f"{row['times']:>7,}{row['median_s']:>10.1f}{row['p95_s']:>9.1f}{row['longest_s']:>11.1f}  {name}"
         )
     return "\n".join(lines)
+
+
+def _printable(text: str) -> str:
+    return "".join(filter(str.isprintable, text))

@@ -7,15 +7,17 @@ from pathlib import Path
 
 from sidewalk_robust_planner.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"SRPL")
-_SCHEMA = """CREATE TABLE times (
+_OUTCOME = "outcome TEXT NOT NULL DEFAULT 'done' CHECK (outcome IN ('done', 'failed'))"
+_SCHEMA = f"""CREATE TABLE times (
     entered_us INTEGER NOT NULL,  -- microseconds since 1970, UTC
     robot TEXT NOT NULL,
     trip TEXT NOT NULL,
     segment TEXT NOT NULL,
     from_node TEXT NOT NULL,
     seconds REAL NOT NULL CHECK (seconds >= 0),
+    {_OUTCOME},
     PRIMARY KEY (entered_us, robot, trip, segment)
 ) WITHOUT ROWID"""
 _CAUSES = {
@@ -50,7 +52,7 @@ def is_trip_log(path: str | Path) -> bool:
 
 
 def open_log(path: Path, *, write: bool, wait_s: float) -> sqlite3.Connection:
-    """A connection to a log of a known version. With `write`, a missing log is created."""
+    """A connection to a log of a known version. With `write`, a missing one is made, an old one migrated."""
     if write:
         path.parent.mkdir(parents=True, exist_ok=True)
     else:
@@ -66,12 +68,18 @@ def open_log(path: Path, *, write: bool, wait_s: float) -> sqlite3.Connection:
             database.execute("PRAGMA journal_mode = WAL")
             # Robots are switched off without warning, so a commit waits for the disk.
             database.execute("PRAGMA synchronous = FULL")
+            _migrate(database)
         else:
             database.execute("PRAGMA query_only = ON")
     except BaseException:
         database.close()
         raise
     return database
+
+
+def version_of(database: sqlite3.Connection) -> int:
+    """The version of the format. Version 1 has no `outcome`."""
+    return int(database.execute("PRAGMA user_version").fetchone()[0])
 
 
 @contextmanager
@@ -131,10 +139,19 @@ def _create(database: sqlite3.Connection) -> None:
             database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
+def _migrate(database: sqlite3.Connection) -> None:
+    """Adding a column with a default rewrites no row, and a logger of version 1 can go on inserting."""
+    if version_of(database) < FORMAT_VERSION:
+        with transaction(database):
+            if version_of(database) < FORMAT_VERSION:  # Another process may have come first.
+                database.execute(f"ALTER TABLE times ADD COLUMN {_OUTCOME}")
+                database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
 def _check_format(database: sqlite3.Connection, path: Path) -> None:
     if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise InputError(f"{path}: is not a trip log: name a file that segment_logger wrote")
-    version = database.execute("PRAGMA user_version").fetchone()[0]
+    version = version_of(database)
     if version > FORMAT_VERSION:
         raise InputError(
             f"{path}: is a trip log of version {version}, and this release reads up to"

@@ -1,4 +1,4 @@
-"""The trip log: every traversal that a robot or a fleet has measured."""
+"""The trip log: every traversal and failure that a robot or a fleet has measured."""
 
 import itertools
 import os
@@ -14,15 +14,15 @@ import numpy as np
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.limits import MAX_ROWS, MAX_SECONDS, check_limit
 from sidewalk_robust_planner.files.tables.dates import LATEST_S
-from sidewalk_robust_planner.observations.log.database import explained, open_log, transaction
-from sidewalk_robust_planner.observations.times import LongTimes, SegmentTime
+from sidewalk_robust_planner.observations.log.database import explained, open_log, transaction, version_of
+from sidewalk_robust_planner.observations.times import DONE, FAILED, LongTimes, SegmentTime
 
 _COLUMNS = "entered_us, robot, trip, segment, from_node, seconds"
-_INSERT = f"INSERT INTO times ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
+_INSERT = f"INSERT INTO times ({_COLUMNS}, outcome) VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
 
 
 class TripLog:
-    """An open log. With `write`, a missing one is created. One thread at a time may use it."""
+    """An open log. With `write`, a missing one is created and an old one migrated. Not thread-safe."""
 
     def __init__(self, path: str | Path, *, write: bool = False, wait_s: float = 5.0) -> None:
         self.path = Path(path)
@@ -76,22 +76,31 @@ class TripLog:
     def times(self) -> LongTimes:
         """Everything, oldest first."""
         check_limit(self.path, len(self), MAX_ROWS, "times")
-        numbers, texts = [np.empty((0, 2))], [np.empty((4, 0), dtype=object)]
+        numbers, texts = [np.empty((0, 2))], [np.empty((5, 0), dtype=object)]
         for rows in self._batches():
-            entered_us, *names, seconds = zip(*rows, strict=True)
+            entered_us, *names, seconds, outcomes = zip(*rows, strict=True)
             numbers.append(np.column_stack([np.array(entered_us) / 1e6, seconds]))
-            texts.append(np.array([list(map(sys.intern, column)) for column in names], dtype=object))
+            texts.append(
+                np.array([list(map(sys.intern, column)) for column in (*names, outcomes)], dtype=object)
+            )
         at_s, all_seconds = np.concatenate(numbers).T.copy()
-        robot, trip, segment, from_node = np.concatenate(texts, axis=1)
+        robot, trip, segment, from_node, outcome = np.concatenate(texts, axis=1)
         return LongTimes(
-            segment=segment, seconds=all_seconds, at_s=at_s, trip=trip, robot=robot, from_node=from_node
+            segment=segment,
+            seconds=all_seconds,
+            at_s=at_s,
+            trip=trip,
+            robot=robot,
+            from_node=from_node,
+            failed=outcome == FAILED,
         )
 
     def _batches(self) -> Iterator[list[Any]]:
         """Checked rows. SQLite has no checksums, and lets any program put text in a column of numbers."""
         with explained(self.path):
+            outcome = "outcome" if version_of(self._db) > 1 else f"'{DONE}'"
             cursor = self._db.execute(
-                f"SELECT {_COLUMNS} FROM times ORDER BY entered_us, robot, trip, segment"
+                f"SELECT {_COLUMNS}, {outcome} FROM times ORDER BY entered_us, robot, trip, segment"
             )
             for count in itertools.count(10_000, 10_000):
                 if not (rows := cursor.fetchmany(10_000)):
@@ -106,15 +115,17 @@ class TripLog:
 
 
 def _row(time: SegmentTime) -> tuple[object, ...]:
-    return round(time.at_s * 1e6), time.robot, time.trip, time.segment, time.from_node, time.seconds
+    names = time.robot, time.trip, time.segment, time.from_node
+    return round(time.at_s * 1e6), *names, time.seconds, FAILED if time.failed else DONE
 
 
 def _is_sound(row: tuple[Any, ...]) -> bool:
-    entered_us, robot, trip, segment, from_node, seconds = row
+    entered_us, robot, trip, segment, from_node, seconds, outcome = row
     return (
         type(robot) is type(trip) is type(segment) is type(from_node) is str
         and type(entered_us) is int
         and type(seconds) is float
         and 0 <= entered_us < LATEST_S * 1e6
         and 0 <= seconds <= MAX_SECONDS
+        and outcome in (DONE, FAILED)
     )

@@ -50,6 +50,8 @@ def test_the_summary_counts_times_trips_and_coverage(capsys, tmp_path):
     saved(tmp_path, "segment,from,to,length_m\n17,a,b,30\n18,b,c,30\n", "edges.csv")
     assert json.loads(run(capsys, "summary a --json --network edges.csv")) == {
         "times": 2,
+        "failures": 0,
+        "most_failed": [],
         "trips": 2,
         "robots": 1,
         "segments": 1,
@@ -69,6 +71,18 @@ def test_an_export_is_a_safe_long_table_that_loads_as_the_log_does(capsys, tmp_p
     assert "1970-01-01T00:02:00+00:00,'=1+1,17,40.0,r1,2" in run(capsys, "export a")
     for name, values in vars(load_times("a", NETWORK)).items():
         assert getattr(load_times("a.csv", NETWORK), name).tolist() == values.tolist()
+
+
+def test_a_failure_is_counted_apart_and_survives_merge_and_export(capsys):
+    with TripLog("b", write=True) as log:
+        log.append([segment_time(200.0, seconds=900.0, failed=True)])
+    run(capsys, "merge a b -o fleet")
+    facts = json.loads(run(capsys, "summary fleet --json"))
+    assert (facts["times"], facts["failures"], facts["most_variable"][0]["longest_s"]) == (3, 1, 40)
+    assert facts["most_failed"] == [{"segment": "17", "failures": 1, "attempts": 3}]
+    assert ["1", "3", "17"] in [line.split() for line in run(capsys, "summary fleet").splitlines()]
+    run(capsys, "export fleet -o fleet.csv")
+    assert load_times("fleet.csv", NETWORK).failed.tolist() == [False, False, False, True]
 
 
 def test_an_export_never_replaces_a_log(capsys):

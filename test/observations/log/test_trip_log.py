@@ -10,6 +10,7 @@ from small_tables import NETWORK, python, saved, segment_time
 
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.observations.load import load_times
+from sidewalk_robust_planner.observations.log.merge import merge_logs
 from sidewalk_robust_planner.observations.log.trip_log import TripLog
 from sidewalk_robust_planner.observations.log.writer import LogWriter
 
@@ -39,10 +40,39 @@ def test_a_log_loads_as_long_times_oldest_first(path):
     assert run_sql(path, "PRAGMA journal_mode") == [("wal",)]
 
 
-def test_a_log_of_version_1_is_read_and_appended_to(tmp_path):
-    path = saved(tmp_path, Path(__file__).with_name("trips_version_1.sqlite").read_bytes(), "old.sqlite")
+def sample(tmp_path, version):
+    content = Path(__file__).with_name(f"trips_version_{version}.sqlite").read_bytes()
+    return saved(tmp_path, content, f"version_{version}.sqlite")
+
+
+@pytest.mark.parametrize(("version", "failed"), [(1, [False, False]), (2, [False, True])])
+def test_a_log_of_each_version_is_read_and_merged_without_being_changed(tmp_path, version, failed):
+    path = sample(tmp_path, version)
+    before = path.read_bytes()
+    merge_logs([path], tmp_path / "fleet")
+    for times in (load_times(path, NETWORK), load_times(tmp_path / "fleet", NETWORK)):
+        assert (times.seconds.tolist(), times.failed.tolist()) == ([25.25, 15.5], failed)
+    assert path.read_bytes() == before
+
+
+def test_a_logger_of_version_1_goes_on_writing_through_a_migration(tmp_path):
+    path = sample(tmp_path, 1)
+    with closing(sqlite3.connect(path, isolation_level=None)) as old:
+        old.execute("SELECT * FROM times").fetchall()
+        TripLog(path, write=True).close()
+        columns = "entered_us, robot, trip, segment, from_node, seconds"
+        old.execute(f"INSERT INTO times ({columns}) VALUES (5, 'r', 't', '17', '', 9.0)")
+    assert run_sql(path, "SELECT outcome FROM times") == [("done",)] * 3
+
+
+def test_a_log_of_version_1_is_migrated_when_it_is_appended_to(tmp_path):
+    path = sample(tmp_path, 1)
     with TripLog(path, write=True) as log:
-        log.append([segment_time(1_800_000_000.0)])
+        log.append([segment_time(1_800_000_000.0, failed=True)])
+    assert run_sql(path, "PRAGMA user_version") == [(2,)]
+    assert run_sql(path, "PRAGMA table_info(times)") == run_sql(
+        sample(tmp_path, 2), "PRAGMA table_info(times)"
+    )
     assert {name: values.tolist() for name, values in vars(load_times(path, NETWORK)).items()} == {
         "segment": ["17", "ä2", "17"],
         "seconds": [25.25, 15.5, 25.5],
@@ -50,6 +80,7 @@ def test_a_log_of_version_1_is_read_and_appended_to(tmp_path):
         "trip": ["morning", "morning", "t1"],
         "robot": ["r7", "r7", "r1"],
         "from_node": ["3", "2", "2"],
+        "failed": [False, False, True],
     }
 
 
@@ -71,7 +102,7 @@ def test_an_impossible_duration_is_refused(seconds):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 2", "version 2.*upgrade"),
+        ("PRAGMA user_version = 3", "version 3.*upgrade"),
         ("PRAGMA application_id = 0", "not a trip log"),
         ("DROP TABLE times", "damaged"),
     ],
