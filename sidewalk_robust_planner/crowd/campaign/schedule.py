@@ -10,11 +10,11 @@ from sidewalk_robust_planner.crowd.physics.rng import key_of
 from sidewalk_robust_planner.crowd.profile import CrowdProfile
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.observations.simulated import REFERENCE_MONDAY, REPEAT_STEP_S
 
 DESIGNS = ("street", "paper")
 PAPER_SCENARIOS = 2016
 LAYOUT_SHARES = np.repeat([0.0, 0.1, 0.2, 0.3, 0.4, 0.5], 2)
-REFERENCE_MONDAY = (2024, 1, 15)
 
 
 class Schedule(NamedTuple):
@@ -30,7 +30,7 @@ class Schedule(NamedTuple):
     def at_s(self, zone: tzinfo) -> Floats:
         """Instants in the reference week. Those of one hour are spread over it, so that none repeats."""
         monday = datetime(*REFERENCE_MONDAY, tzinfo=zone)
-        seconds = (self.day * 24 + self.hour) * 3600 + self.repeat * 2221 % 3600
+        seconds = (self.day * 24 + self.hour) * 3600 + self.repeat * REPEAT_STEP_S % 3600
         return np.array([(monday + timedelta(seconds=offset)).timestamp() for offset in seconds.tolist()])
 
 

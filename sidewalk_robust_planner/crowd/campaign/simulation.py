@@ -66,6 +66,7 @@ def simulate(
     resumed from; the caller removes it.
     """
     _check_size(network, scenarios)
+    robot = robot or Robot()
     plan = schedule(design, scenarios, seed, crowd)
     seconds, capped = np.empty((scenarios, len(network.segments))), np.zeros(len(network.segments))
     done = 0
@@ -93,7 +94,7 @@ def simulate(
                         kept.put(tile, future.result())
                     record(block, future.result())
 
-        for block, tile in _tiles(network, plan, seed, robot or Robot(), crowd, _checked(week)):
+        for block, tile in _tiles(network, plan, seed, robot, crowd, _checked(week)):
             if kept and (result := kept.get(tile)):
                 record(block, result)
             else:
@@ -102,7 +103,9 @@ def simulate(
                 running[executor.submit(simulate_tile, tile)] = block, tile
                 collect(ahead)
         collect(0)
-    return Campaign(WideTimes(network.segment_ids, seconds, plan.at_s(network.zone)), capped / scenarios)
+    at_s = plan.at_s(network.zone)
+    times = WideTimes(network.segment_ids, seconds, at_s, simulated=True, simulated_speed_mps=robot.speed_mps)
+    return Campaign(times, capped / scenarios)
 
 
 def _check_size(network: Network, scenarios: int) -> None:
