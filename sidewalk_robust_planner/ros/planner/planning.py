@@ -51,6 +51,7 @@ class Planning:
         self._recent = RecentRoutes()
         self._live_times = 0
         self._route_publisher = node.create_publisher(msg.Route, "route", LATCHED)
+        self._active_publisher = node.create_publisher(msg.Route, "active_route", LATCHED)
         self._plan_publisher = node.create_publisher(Path, "plan", 1)
         node.create_subscription(msg.SegmentTime, "segment_times", self._observe, RELIABLE)
         diagnostics.watch(self.show_closures)
@@ -75,6 +76,7 @@ class Planning:
         door_to_door: bool = False,
         last: Route | None = None,
         afresh: bool = False,
+        drives: bool = True,
     ) -> Answer:
         """Plan from `start`, or from the robot, and publish the route. `afresh` ignores earlier routes."""
         snapshot, restrictions, at_s = self.require_active(), self.restrictions(), now_s(self.node)
@@ -112,6 +114,8 @@ class Planning:
         for key, route in zip(keys, answer.routes, strict=True):
             self._recent.put(key, route, at_s)
         self._route_publisher.publish(answer.serialised_message)
+        if drives and start is None:
+            self._active_publisher.publish(answer.serialised_drive)
         if self._plan_publisher.get_subscription_count():
             self._plan_publisher.publish(await self.workers.run(serialised, answer.path))
         return answer

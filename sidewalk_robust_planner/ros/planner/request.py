@@ -11,7 +11,7 @@ from std_msgs.msg import Header
 from sidewalk_robust_planner import msg
 from sidewalk_robust_planner.errors import OffMap
 from sidewalk_robust_planner.network.frame import LatLon
-from sidewalk_robust_planner.network.legs import Spot
+from sidewalk_robust_planner.network.legs import Leg, Spot
 from sidewalk_robust_planner.ros.planner.error_codes import StartOffMap
 from sidewalk_robust_planner.ros.planner.path_wire import serialised
 from sidewalk_robust_planner.ros.planner.paths import path_along, route_message
@@ -35,6 +35,7 @@ class Answer(NamedTuple):
     message: msg.Route
     serialised_message: bytes
     path: Path
+    serialised_drive: bytes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +62,21 @@ class Request:
         path = self._path(routes, self.goals)
         first = path if len(routes) == 1 else self._path(routes[:1], self.goals[:1])
         message = route_message(routes[0], first)
-        return Answer(self.snapshot, routes, message, serialised(message), path)
+        wire = whole = serialised(message)
+        if len(routes) > 1:
+            whole = serialised(route_message(self._joined(routes), path))
+        return Answer(self.snapshot, routes, message, wire, path, whole)
+
+    def _joined(self, routes: Sequence[Route]) -> Route:
+        """The whole drive. A segment that it passes without turning round is one leg."""
+        legs: list[Leg] = []
+        for leg in (leg for route in routes for leg in route.legs):
+            last = legs[-1] if legs else None
+            if last and (last.segment, last.forward, last.end) == (leg.segment, leg.forward, leg.start):
+                legs[-1] = last._replace(end=leg.end)
+            else:
+                legs.append(leg)
+        return self.snapshot.router.along(legs, self.query) if legs else routes[0]
 
     def _locate(self, place: Where, name: str, off_map: type[OffMap]) -> End:
         if isinstance(place, Spot):

@@ -42,6 +42,7 @@ class PlannerServices:
                 method=request.method,
                 depart_s=seconds_of(request.depart) or None,
                 time_limit_s=request.time_limit_s,
+                drives=False,
             )
             deadline_s, route = request.deadline_s, answer.routes[0]
             response.on_time_probability = float(route.on_time_probability(deadline_s)) if deadline_s else 1.0
