@@ -8,11 +8,10 @@ from pathlib import Path
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.atomic import replacing
+from sidewalk_robust_planner.files.outputs import picture_format as picture_format
 
 INK, MUTED, PAPER = "#1f2933", "#66727f", "#faf8f4"
-FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 
 
 def new_figure(width_in: float, height_in: float) -> Figure:
@@ -26,14 +25,6 @@ def plain(text: str, longest: int = 60) -> str:
     """A user's text as one short line that matplotlib prints as it is, not as a formula."""
     line = "".join(c if c.isprintable() else " " for c in text)
     return (line if len(line) <= longest else line[: longest - 1] + "…").replace("$", r"\$")
-
-
-def picture_format(path: str | Path) -> str:
-    """The format that a file's name asks for."""
-    suffix = Path(path).suffix.lower().removeprefix(".")
-    if suffix not in FORMATS:
-        raise InputError(f"{path}: a picture's name must end in .png, .svg, .pdf or .jpg")
-    return suffix
 
 
 @contextmanager

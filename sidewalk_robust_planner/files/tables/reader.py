@@ -31,7 +31,7 @@ from sidewalk_robust_planner.files.tables.table import Table
 from sidewalk_robust_planner.files.tables.workbook import workbook_records
 from sidewalk_robust_planner.files.text import decode, quoted, read_bytes
 
-__all__ = ["NO_OPTIONS", "Table", "TableOptions", "read_table", "write_csv", "write_rows"]
+__all__ = ["NO_OPTIONS", "Table", "TableOptions", "check_csv_name", "read_table", "write_csv", "write_rows"]
 
 _SUMMARY = re.compile(
     r"[\s\0]*(grand total|totals?|sum|summe|gesamt|average|mean):?\s*\0[^a-z]*", re.IGNORECASE
@@ -131,14 +131,19 @@ def write_csv(path: str | Path, header: Iterable[object], rows: Iterable[Iterabl
 
     Text that a spreadsheet would run as a formula gets an apostrophe, which `read_table` removes.
     """
-    if Path(path).suffix.lower() in (".xlsx", ".xls", ".ods"):
-        raise InputError(f"{path}: tables are written as CSV, so end the name in .csv or .csv.gz")
+    check_csv_name(path)
     opener = gzip.open if Path(path).suffix.lower() == ".gz" else open
     with (
         replacing(path) as scratch,
         opener(scratch, "wt", encoding="utf-8", errors="replace", newline="") as file,
     ):
         write_rows(file, header, rows)
+
+
+def check_csv_name(path: str | Path) -> None:
+    """Refuse a name that promises a workbook."""
+    if Path(path).suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"{path}: tables are written as CSV, so end the name in .csv or .csv.gz")
 
 
 def write_rows(file: IO[str], header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
