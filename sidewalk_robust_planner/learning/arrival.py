@@ -3,6 +3,7 @@
 import math
 import numbers
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,34 +15,33 @@ from sidewalk_robust_planner.learning.live_filter import Adjustment
 from sidewalk_robust_planner.learning.model import Model
 
 
-class Arrival:
-    """A route's time in each scenario. Summing within a scenario keeps the correlation along the route."""
+class Arrivals:
+    """Routes' times in each scenario. Summing within a scenario keeps the correlation along a route.
 
-    def __init__(self, model: Model, segments: Ints, shares: Floats, adjustment: Adjustment | None) -> None:
+    `shares[route, k]`, a dense or sparse array, is how much of `segments[k]` a route drives.
+    """
+
+    def __init__(self, model: Model, segments: Ints, shares: Any, adjustment: Adjustment | None) -> None:
         self._model, self._segments, self._shares, self._adjustment = model, segments, shares, adjustment
 
     @cached_property
-    def mean_s(self) -> float:
+    def mean_s(self) -> Floats:
         mean_s = self._model.scenarios.mean_s[self._segments]
         if self._adjustment is not None:
-            mean_s = (
-                self._adjustment.shift_s[self._segments] + self._adjustment.scale[self._segments] * mean_s
-            )
-        return float(self._shares @ mean_s)
+            shift_s, scale = self._adjustment.on(self._segments)
+            mean_s = shift_s + scale * mean_s
+        return self._shares @ mean_s
 
-    def quantile_s(self, p: float) -> float:
-        """The shortest time within which the route is done with probability `p` or more."""
-        if not (isinstance(p, numbers.Real) and 0 <= float(p) <= 1):
-            raise InputError(f"a quantile's probability must be from 0 to 1, such as 0.9, not {p!r}")
-        return float(self._sorted_s[max(math.ceil(p * len(self._sorted_s) - 1e-9) - 1, 0)])
+    def quantile_s(self, p: float) -> Floats:
+        """The shortest time within which each route is done with probability `p` or more."""
+        check_probability(p)
+        return self._sorted_s[:, max(math.ceil(p * self._sorted_s.shape[1] - 1e-9) - 1, 0)]
 
-    def on_time_probability(self, deadline_s: float) -> float:
-        """The share of scenarios in which the route takes `deadline_s` or less."""
+    def on_time_probability(self, deadline_s: float) -> Floats:
+        """The share of scenarios in which each route takes `deadline_s` or less."""
         if not isinstance(deadline_s, numbers.Real) or math.isnan(deadline_s):
             raise InputError(f"a deadline must be a number of seconds after departure, not {deadline_s!r}")
-        return int(np.searchsorted(self._sorted_s, float(deadline_s) + 1e-9, side="right")) / len(
-            self._sorted_s
-        )
+        return (self._sorted_s <= float(deadline_s) + 1e-9).mean(axis=1)
 
     @cached_property
     def _sorted_s(self) -> Floats:
@@ -52,8 +52,31 @@ class Arrival:
         seconds -= model.scenarios.mean_s[self._segments, None]
         if adjustment.hour < WEEK_HOURS and model.seasonality is not None:
             seconds = _within_the_hour(seconds, model.seasonality, model.scenario_hours, self._segments)
-        spread_s = (self._shares * adjustment.scale[self._segments]) @ seconds
-        return np.sort(np.maximum(self.mean_s + spread_s, 0))
+        seconds *= adjustment.on(self._segments)[1][:, None]
+        return np.sort(np.maximum(self.mean_s[:, None] + self._shares @ seconds, 0))
+
+
+class Arrival:
+    """`Arrivals` for one route, which drives `shares` of the distinct `segments`."""
+
+    def __init__(self, model: Model, segments: Ints, shares: Floats, adjustment: Adjustment | None) -> None:
+        self._one = Arrivals(model, segments, shares[None], adjustment)
+
+    @property
+    def mean_s(self) -> float:
+        return float(self._one.mean_s[0])
+
+    def quantile_s(self, p: float) -> float:
+        return float(self._one.quantile_s(p)[0])
+
+    def on_time_probability(self, deadline_s: float) -> float:
+        return float(self._one.on_time_probability(deadline_s)[0])
+
+
+def check_probability(p: float) -> None:
+    """Refuse what is no quantile's probability."""
+    if not (isinstance(p, numbers.Real) and 0 <= float(p) <= 1):
+        raise InputError(f"a quantile's probability must be from 0 to 1, such as 0.9, not {p!r}")
 
 
 def _within_the_hour(departures_s: Floats, seasonality: Seasonality, hours: Ints, segments: Ints) -> Floats:

@@ -3,17 +3,19 @@
 import math
 import numbers
 import threading
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.limits import MAX_SECONDS
+from sidewalk_robust_planner.learning.adjustment import Adjustment, affine
 from sidewalk_robust_planner.learning.autocorrelation import CEILING
-from sidewalk_robust_planner.learning.completion.evidence import WEEK_HOURS, hour_of_week
+from sidewalk_robust_planner.learning.completion.evidence import hour_of_week
 from sidewalk_robust_planner.learning.model import Model
+
+__all__ = ["Adjustment", "LiveFilter"]
 
 _KEPT = 4
 # A reading from after the moment asked about is not known yet, but clocks differ by this much.
@@ -22,16 +24,6 @@ _CLOCK_SKEW_S = 120.0
 _HORIZON = 10.0
 # From this many standard deviations out, and fully from twice as many, a reading is an event and no luck.
 _SURPRISE, _EVENT_LASTING = 3.0, 0.85
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Adjustment:
-    """A segment's time u becomes `shift_s + scale * u`, which is never negative. `scale` is positive."""
-
-    shift_s: Floats
-    scale: Floats
-    hour: int = WEEK_HOURS
-    """The hour of the week that it is for. `WEEK_HOURS` is all of them."""
 
 
 class LiveFilter:
@@ -46,7 +38,7 @@ class LiveFilter:
         self._segments = np.empty(0, dtype=np.intp)
         self._states = np.empty((5, _KEPT, 0))
         self._newest_s = -math.inf
-        self._last_hourly: tuple[int, Adjustment | None] = (WEEK_HOURS, None)
+        self._by_hour: dict[int, Adjustment | None] = {}
 
     def observe(self, segment: int, seconds: float, at_s: float) -> None:
         """Take up a traversal that was entered at `at_s`. The same one twice counts once."""
@@ -93,18 +85,17 @@ class LiveFilter:
         )
         correlation = lasting * slow + (1 - lasting) * fast
         change_s = slow_s * slow + fast_s * fast
-        if hourly is not None:
-            hour, shift_s, scale = hourly.hour, hourly.shift_s.copy(), hourly.scale.copy()
-        else:
-            hour, count = WEEK_HOURS, len(self._model.segment_ids)
-            shift_s, scale = np.zeros(count), np.ones(count)
+        if hourly is None:
+            hourly = Adjustment(model=self._model)
             change_s += correlation * offset_s
-        before_s = shift_s[segments] + scale[segments] * usual_s
+        shift_s, scale = hourly.on(segments)
+        before_s = shift_s + scale * usual_s
         after_s = np.maximum(before_s + change_s, 0.05 * before_s)
         # What the reading explains leaves the spread, and the rest grows with the time itself.
-        wanted = scale[segments] * np.sqrt(1 - correlation**2) * (after_s + 1e-9) / (before_s + 1e-9)
-        shift_s[segments], scale[segments] = self._affine(segments, after_s, wanted)
-        return Adjustment(shift_s=shift_s, scale=scale, hour=hour)
+        wanted = scale * np.sqrt(1 - correlation**2) * (after_s + 1e-9) / (before_s + 1e-9)
+        order = np.argsort(segments)
+        live = np.array(affine(self._model, segments, after_s, wanted)).take(order, axis=1)
+        return replace(hourly, live_segments=segments[order], live=live)
 
     def _latest(self, when_s: float) -> tuple[Ints, Floats]:
         """The segments with a reading that still counts, and their states, with age in place of instant."""
@@ -146,23 +137,8 @@ class LiveFilter:
         return states
 
     def _hourly(self, hour: int) -> Adjustment | None:
-        seasonality, last = self._model.seasonality, self._last_hourly
-        if seasonality is None or hour == last[0]:
-            return last[1]
-        adjustment = None
-        if not seasonality.says_nothing(hour):
-            mean_s = self._model.scenarios.mean_s * seasonality.mean[hour]
-            shift_s, scale = self._affine(slice(None), mean_s, seasonality.spread[hour].astype(float))
-            adjustment = Adjustment(shift_s=shift_s, scale=scale, hour=hour)
-        self._last_hourly = hour, adjustment
-        return adjustment
-
-    def _affine(self, segments: Ints | slice, mean_s: Floats, scale: Floats) -> tuple[Floats, Floats]:
-        """The shift and scale that give this mean, with the scale cut to where no time turns negative."""
-        usual_s, least_s = self._model.scenarios.mean_s[segments], self._least_s[segments]
-        scale = np.minimum(scale, (mean_s + 1e-9) / (np.maximum(usual_s - least_s, 0) + 1e-9))
-        return np.maximum(mean_s - scale * usual_s, -scale * least_s), scale
-
-    @cached_property
-    def _least_s(self) -> Floats:
-        return np.minimum(self._model.scenarios.lowest_s, self._model.scenarios.free_flow_s)
+        if hour not in self._by_hour:
+            seasonality = self._model.seasonality
+            silent = seasonality is None or seasonality.says_nothing(hour)
+            self._by_hour[hour] = None if silent else Adjustment(model=self._model, hour=hour)
+        return self._by_hour[hour]

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -13,12 +15,14 @@ from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.frame import LatLon, MapFrame
 from sidewalk_robust_planner.network.robot import Robot
+from sidewalk_robust_planner.network.sketch import sketch
 from sidewalk_robust_planner.network.surroundings import Surroundings
 
 DEFAULT_WIDTH_M = 2.5
 SOURCES = ("drawn", "tagged", "assumed", "shared")
 DERIVED = ("tagged", "assumed")
 """The sources of segments that nobody drew: they are estimates."""
+_NO_GEOMETRY = "this network is an edge list without geometry, so only node ids name places"
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -95,6 +99,7 @@ class Network:
         self.heads: Ints = np.array([self.node_index[s.to_node] for s in self.segments], dtype=np.int32)
         self.oneway: Bools = np.array([s.oneway for s in self.segments], dtype=bool)
         self.length_m: Floats = np.array([s.length_m for s in self.segments], dtype=float)
+        self.width_m: Floats = np.array([s.width_m for s in self.segments], dtype=float)
         self.xy: Floats | None = None
         if positions is not None:
             try:
@@ -104,6 +109,49 @@ class Network:
 
     def __repr__(self) -> str:
         return f"Network({len(self.segments)} segments, {len(self.node_ids)} nodes)"
+
+    def _repr_svg_(self) -> str | None:
+        """The picture that a notebook shows."""
+        return None if self.xy is None else self.sketch(repr(self))
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The segments as GeoJSON features in longitude and latitude, for GeoPandas or folium.
+
+        Properties are named as in the network file. Without geometry or a datum, each geometry is None.
+        """
+        shapes: list[dict[str, Any] | None] = [None] * len(self.segments)
+        if self.xy is not None and self.datum is not None:
+            points, breaks = self.lines
+            lon_lat = self.frame.to_lat_lon(points)[:, ::-1].tolist()
+            shapes = [{"type": "LineString", "coordinates": lon_lat[a:b]} for a, b in pairwise(breaks)]
+        names = {each.name.removesuffix("_node"): each.name for each in fields(Segment) if each.compare}
+        rows = ({key: getattr(segment, name) for key, name in names.items()} for segment in self.segments)
+        features = [
+            {"type": "Feature", "id": row["id"], "geometry": shape, "properties": row}
+            for row, shape in zip(rows, shapes, strict=True)
+        ]
+        return {"type": "FeatureCollection", "features": features}
+
+    def sketch(self, caption: str, route: Floats | None = None) -> str:
+        """An SVG of the network, or of its part around a map-frame line."""
+        from_osm = any(segment.osm_way is not None for segment in self.segments)
+        return sketch(*self.lines, route, caption, "© OpenStreetMap contributors" if from_osm else "")
+
+    @cached_property
+    def lines(self) -> tuple[Floats, Ints]:
+        """The map-frame points of all segments, and where each begins: k's end where k + 1's begin."""
+        if self.xy is None:
+            raise InputError(_NO_GEOMETRY)
+        bent = {index: s.line for index, s in enumerate(self.segments) if s.line is not None}
+        counts = np.full(len(self.segments), 2)
+        counts[list(bent)] = [len(line) for line in bent.values()]
+        breaks = np.concatenate([[0], np.cumsum(counts)])
+        points = np.empty((breaks[-1], 2))
+        points[breaks[:-1]], points[breaks[1:] - 1] = self.xy[self.tails], self.xy[self.heads]
+        for index, line in bent.items():
+            points[breaks[index] : breaks[index + 1]] = line
+        return points, breaks
 
     @cached_property
     def frame(self) -> MapFrame:
@@ -120,7 +168,7 @@ class Network:
     def line(self, segment: int) -> Floats:
         """The map-frame points of a segment, from its `from_node` to its `to_node`."""
         if self.xy is None:
-            raise InputError("this network is an edge list without geometry, so only node ids name places")
+            raise InputError(_NO_GEOMETRY)
         line = self.segments[segment].line
         # Indexing by a list would drop the GIL and seize it again, which in a loop starves other threads.
         return (

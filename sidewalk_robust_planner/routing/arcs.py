@@ -10,11 +10,9 @@ from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.learning.live_filter import Adjustment
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.legs import Leg, Spot
+from sidewalk_robust_planner.routing.places import End
 from sidewalk_robust_planner.routing.query import Query
 from sidewalk_robust_planner.routing.search.digraph import SOURCE, TARGET
-
-End = int | tuple[Spot, ...]
-"""A node's index, or equally near points on segments."""
 
 _FIRST_NODE = 2
 _Piece = tuple[int, int, Leg | None]
@@ -44,7 +42,13 @@ class Streets:
         self._ends = np.ascontiguousarray(np.where(self._forward, ends, ends[::-1]), dtype=np.int32)
 
     def between(
-        self, start: End, goal: End, query: Query, adjustment: Adjustment | None, centre_s: Floats
+        self,
+        start: End,
+        goal: End,
+        query: Query,
+        adjustment: Adjustment | None,
+        centre_s: Floats,
+        failure_s: Floats | None = None,
     ) -> Arcs:
         """The arcs of one request. A closed one has an infinite `fixed`."""
         pieces = self._pieces(start, goal, query)
@@ -64,11 +68,9 @@ class Streets:
             fixed[whole:] = [
                 query.extra_s.get((leg.segment, leg.forward), 0) if leg else 0 for *_, leg in pieces
             ]
-        if adjustment is not None:
-            fixed += adjustment.shift_s[columns]
-        fixed *= weights
-        if adjustment is not None:
-            weights *= adjustment.scale[columns]
+        shift_s, scale = (0.0, 1.0) if adjustment is None else adjustment.on(columns)
+        fixed = weights * (fixed + shift_s + (0.0 if failure_s is None else failure_s[columns]))
+        weights *= scale
         if query.extra_s:
             fixed = np.maximum(fixed, -weights * centre_s[columns])
         cut = [

@@ -28,6 +28,11 @@ class Scenarios:
         return self.seconds.min(axis=1)
 
     @cached_property
+    def least_s(self) -> Floats:
+        """Free flow, or a lower observation: no set holds a shorter time."""
+        return np.minimum(self.lowest_s, self.free_flow_s)
+
+    @cached_property
     def highest_s(self) -> Floats:
         return self.seconds.max(axis=1)
 

@@ -139,9 +139,10 @@ def test_measurements_outlive_a_reload_by_segment_id(simulated):
     older.observe(NETWORK.index_of("a1"), 300, MONDAY)
     newer = LiveFilter(simulated.aligned(Network(NETWORK.segments[::-1])))
     newer.carry_over(older)
-    assert np.array_equal(
-        newer.adjustment(None, MONDAY).shift_s, older.adjustment(None, MONDAY).shift_s[::-1]
-    )
+    every = np.arange(len(NETWORK.segments))
+    carried = newer.adjustment(None, MONDAY).on(every)
+    assert np.array_equal(carried, older.adjustment(None, MONDAY).on(every[::-1]))
+    assert carried[0].any()
 
 
 @pytest.mark.parametrize("seconds", [np.nan, np.inf, -1, 1e9, "41", None])
@@ -171,7 +172,7 @@ def test_no_adjusted_time_is_ever_negative(awkward, readings, depart_s):
     live_filter = LiveFilter(awkward)
     for segment, seconds, at_s in [(0, 0, NOON - 1), *readings]:
         live_filter.observe(segment, seconds, MONDAY + at_s)
-    adjustment = live_filter.adjustment(depart_s, MONDAY + NOON)
+    shift_s, scale = live_filter.adjustment(depart_s, MONDAY + NOON).on(np.arange(5))
     least_s = np.minimum(awkward.scenarios.lowest_s, awkward.scenarios.free_flow_s)
-    assert ((adjustment.scale > 0) & np.isfinite(adjustment.scale)).all()
-    assert (adjustment.shift_s + adjustment.scale * least_s >= 0).all()
+    assert ((scale > 0) & np.isfinite(scale)).all()
+    assert (shift_s + scale * least_s >= 0).all()

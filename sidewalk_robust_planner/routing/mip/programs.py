@@ -74,7 +74,7 @@ def _svc(polytope: Polytope, x: Any) -> Program:
 def _wasserstein(method: Wasserstein, scenarios: Scenarios, x: Any) -> Program:
     """Eq. 19. The support is widened where an observation lies below free flow."""
     rows = scenarios.evenly_spaced(method.samples).T
-    lower, upper = np.minimum(scenarios.free_flow_s, scenarios.lowest_s), scenarios.highest_s
+    lower, upper = scenarios.least_s, scenarios.highest_s
     t, s, multiplier = cp.Variable(), cp.Variable(len(rows), nonneg=True), cp.Variable(nonneg=True)
     gammas, etas = cp.Variable(rows.shape, nonneg=True), cp.Variable(rows.shape, nonneg=True)
     slack = cp.sum(cp.multiply(gammas, rows - lower) + cp.multiply(etas, upper - rows), axis=1)
