@@ -134,8 +134,9 @@ class Guard:
             raise InputError(f"a clearance cannot lift this hold: {self._last.reason}")
         if self._held is None or not self._last.reason:
             raise InputError("the robot is not held at a crossing")
+        described = _described(self._held.passage)
         self._held, self._cleared = None, self._held
-        return _described(self._cleared.passage)
+        return described
 
     def _ruling(self, position: Position, speed_mps: float, age_s: float) -> Ruling:
         params, progress = self._params, self._progress

@@ -58,7 +58,7 @@ class PassageFinder:
             for node in (network.tails[segment], network.heads[segment]):
                 self._crossings_at[int(node)].append(segment)
         self._lines = shapely.STRtree(
-            [shapely.linestrings(network.line(s)) for s in np.flatnonzero(self._crossing)]
+            [shapely.linestrings(network.line(s)) for s in np.flatnonzero(self._crossing).tolist()]
         )
 
     def on_a_road(self, xy: tuple[float, float]) -> bool:
@@ -120,7 +120,7 @@ class PassageFinder:
             )
             legs.append(Leg(segment, *np.nan_to_num(ends).tolist()))
             bounds.append(stop)
-        passages = []
+        passages: list[Passage] = []
         for first, stop in crossing_spans(self.network, legs):
             segments = [self.network.segments[leg.segment] for leg in legs[first:stop]]
             start_m, end_m = float(marks_m[bounds[first]]), float(marks_m[bounds[stop]])

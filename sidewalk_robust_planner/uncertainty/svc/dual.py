@@ -7,7 +7,7 @@ A general solver wants all N² distances for each of thousands of pairs. Only a 
 used, so this one computes a row when it needs it.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -28,6 +28,12 @@ class Solution(NamedTuple):
     inside: Bools
 
 
+class DualSolver(Protocol):
+    """`fit_one_class`, or the reference solver in its place."""
+
+    def __call__(self, points: Floats, nu: float, *, learn_weights: bool) -> Solution: ...
+
+
 def fit_one_class(points: Floats, nu: float, *, learn_weights: bool) -> Solution:
     """Solve for `points[m, i]`, the place of row i along direction m."""
     directions, rows = points.shape
@@ -36,9 +42,13 @@ def fit_one_class(points: Floats, nu: float, *, learn_weights: bool) -> Solution
     alpha = _start(points, cap)
     if learn_weights:
         weights = _learn_weights(points, weights, alpha, cap)
-    reach = _solve(points, weights, alpha, cap, 1e-10)
+    return solution_of(alpha, weights, _solve(points, weights, alpha, cap, 1e-10), alpha < cap)
+
+
+def solution_of(alpha: Floats, weights: Floats, reach: Floats, below_cap: Bools) -> Solution:
+    """θ is the greatest `reach`, Dα, of the rows that are no outliers."""
     # Where the rows are flat in some direction, rounding alone could otherwise leave the set empty.
-    theta = float(reach[alpha < cap].max(initial=reach.min())) * (1 + 1e-8) + 1e-8
+    theta = float(reach[below_cap].max(initial=reach.min())) * (1 + 1e-8) + 1e-8
     return Solution(alpha, weights, theta, reach <= theta)
 
 

@@ -12,6 +12,7 @@ from sidewalk_robust_planner.uncertainty.method import Arrays, UncertaintySet, s
 from sidewalk_robust_planner.uncertainty.oracle import Oracle, pack
 from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
 from sidewalk_robust_planner.uncertainty.svc.corners import upper_corners
+from sidewalk_robust_planner.uncertainty.svc.dual import DualSolver
 from sidewalk_robust_planner.uncertainty.svc.polytope import Polytope, fit_polytope
 from sidewalk_robust_planner.uncertainty.svc.tables import cut, value
 
@@ -41,12 +42,12 @@ class GroupedSvc(UncertaintySet):
 
 
 def fit_groups(
-    seconds: Floats, rows: Ints, groups: Sequence[Ints], nu: float, *, multiple: bool
+    seconds: Floats, rows: Ints, groups: Sequence[Ints], nu: float, *, multiple: bool, solver: DualSolver
 ) -> GroupedSvc:
     """A set for each group, on some of the rows."""
     parts = []
     for group in groups:
-        polytope, centre = fit_polytope(seconds[group][:, rows], nu, multiple=multiple)
+        polytope, centre = fit_polytope(seconds[group][:, rows], nu, multiple=multiple, solver=solver)
         parts.append(_flat(group, polytope, centre, upper_corners(polytope, centre)))
     return restore_groups(_joined(parts), len(seconds))
 

@@ -8,6 +8,7 @@ from sidewalk_robust_planner.arrays import Ints
 from sidewalk_robust_planner.errors import InputError, MethodNotFitted
 from sidewalk_robust_planner.uncertainty.method import Arrays, Method, UncertaintySet
 from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
+from sidewalk_robust_planner.uncertainty.svc.dual import DualSolver, fit_one_class
 from sidewalk_robust_planner.uncertainty.svc.grouped import (
     GroupedSvc,
     carry_groups,
@@ -46,14 +47,14 @@ class Svc(Method):
         self._check_choice("grouping", "correlation", "random", "none")
         self._check_number("seed", 0, whole=True)
 
-    def fit(self, scenarios: Scenarios) -> UncertaintySet:
+    def fit(self, scenarios: Scenarios, solver: DualSolver = fit_one_class) -> UncertaintySet:
         seconds = scenarios.evenly_spaced(MOST_ROWS)
         count, multiple = len(seconds), self.kernel == "multiple"
         if self.grouping != "none":
             random = self.grouping == "random"
             groups = random_groups(count, self.seed) if random else correlated_groups(seconds, self.seed)
-            rows = np.flatnonzero(usual_rows(seconds, self.nu))
-            return fit_groups(seconds, rows, groups, STAGE_TWO_NU, multiple=multiple)
+            rows = np.flatnonzero(usual_rows(seconds, self.nu, solver))
+            return fit_groups(seconds, rows, groups, STAGE_TWO_NU, multiple=multiple, solver=solver)
         if count > MOST_UNDIVIDED[self.kernel]:
             raise InputError(
                 f"{self} takes at most {MOST_UNDIVIDED[self.kernel]} segments, and this network has {count}: "
@@ -61,9 +62,14 @@ class Svc(Method):
             )
         if multiple:
             return fit_groups(
-                seconds, np.arange(seconds.shape[1]), [np.arange(count)], self.nu, multiple=True
+                seconds,
+                np.arange(seconds.shape[1]),
+                [np.arange(count)],
+                self.nu,
+                multiple=True,
+                solver=solver,
             )
-        return undivided(*fit_polytope(seconds, self.nu, multiple=False), np.arange(count))
+        return undivided(*fit_polytope(seconds, self.nu, multiple=False, solver=solver), np.arange(count))
 
     def restore(self, arrays: Arrays, scenarios: Scenarios) -> UncertaintySet:
         whole = (self.grouping, self.kernel) == ("none", "single")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools, Floats
-from sidewalk_robust_planner.uncertainty.svc.dual import fit_one_class
+from sidewalk_robust_planner.uncertainty.svc.dual import DualSolver, fit_one_class
 
 KERNELS = 16
 """The paper's M."""
@@ -22,7 +22,9 @@ class Polytope(NamedTuple):
     theta: float
 
 
-def fit_polytope(seconds: Floats, nu: float, *, multiple: bool) -> tuple[Polytope, Floats]:
+def fit_polytope(
+    seconds: Floats, nu: float, *, multiple: bool, solver: DualSolver = fit_one_class
+) -> tuple[Polytope, Floats]:
     """The set of `seconds[segment, row]`, and the mean of the rows inside it."""
     directions = np.diag(1 / _spread(seconds)) if _too_few_rows(seconds) else _whitening(seconds)
     centred = seconds - seconds.mean(axis=1, keepdims=True)
@@ -30,20 +32,20 @@ def fit_polytope(seconds: Floats, nu: float, *, multiple: bool) -> tuple[Polytop
         directions = _evenly_spread(len(seconds)) @ directions
         # Eq. 15's cₘ is the data's span. Its κ scales every distance alike and so leaves the set as it is.
         directions /= np.maximum(np.ptp(directions @ centred, axis=1, keepdims=True), 1.0)
-    alpha, weights, theta, inside = fit_one_class(directions @ centred, nu, learn_weights=multiple)
+    alpha, weights, theta, inside = solver(directions @ centred, nu, learn_weights=multiple)
     used, support = weights > 0, alpha > 0
     polytope = Polytope((weights[:, None] * directions)[used], seconds[:, support].T, alpha[support], theta)
     return polytope, seconds[:, inside].mean(axis=1)
 
 
-def usual_rows(seconds: Floats, nu: float) -> Bools:
+def usual_rows(seconds: Floats, nu: float, solver: DualSolver = fit_one_class) -> Bools:
     """Stage one of two-stage clustering: which rows are no outliers of the set over all segments."""
     points = seconds - seconds.mean(axis=1, keepdims=True)
     if _too_few_rows(seconds):
         points /= _spread(seconds)[:, None]
     else:
         points = _whitening(seconds) @ points
-    return fit_one_class(points, nu, learn_weights=False).inside
+    return solver(points, nu, learn_weights=False).inside
 
 
 def _too_few_rows(seconds: Floats) -> bool:

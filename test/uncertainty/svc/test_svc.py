@@ -10,6 +10,7 @@ from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
 from sidewalk_robust_planner.uncertainty.svc.dual import fit_one_class
 from sidewalk_robust_planner.uncertainty.svc.pairing import correlated_groups, random_groups
 from sidewalk_robust_planner.uncertainty.svc.polytope import fit_polytope, usual_rows
+from sidewalk_robust_planner.uncertainty.svc.reference import fit_by_reference
 
 
 def table(seconds):
@@ -65,6 +66,21 @@ def test_the_learned_kernel_weights_reach_the_optimum_of_the_multiple_kernel_pro
     ours = fit_one_class(points, nu, learn_weights=True)
     assert ours.weights @ (distances @ ours.alpha @ ours.alpha) == pytest.approx(best, rel=1e-3)
     assert (ours.weights.sum(), ours.weights.max()) == pytest.approx((1, 1 / (16 * 0.2)))
+
+
+@pytest.mark.parametrize(
+    ("method", "tolerance"),
+    [(srp.Svc(), 1e-6), (srp.Svc(grouping="none", nu=0.3), 1e-6), (srp.Svc(kernel="multiple"), 2e-3)],
+    ids=str,
+)
+@pytest.mark.parametrize("constant", [[], [1], [0, 1, 2, 3, 4]])
+def test_our_sets_give_the_worst_cases_of_the_reference_solvers(method, tolerance, constant):
+    seconds = skewed(5, 83)
+    seconds[constant] = 12.0
+    ours, reference = method.fit(table(seconds)), fit_by_reference(method, table(seconds))
+    for route in ([0], [1, 2], [0, 2, 3], [0, 1, 2, 3, 4]):
+        asked = np.array(route, dtype=np.int32), np.ones(len(route))
+        assert worst_case_s(ours, *asked) == pytest.approx(worst_case_s(reference, *asked), rel=tolerance)
 
 
 @pytest.mark.parametrize("method", ["single", "multiple", "undivided"])
