@@ -1,10 +1,76 @@
 """Adding to a survey the sidewalks that it has only as tags, or not at all."""
 
-from sidewalk_robust_planner.errors import InputError
+import numpy as np
+import shapely
+
+from sidewalk_robust_planner.network.importing.imported import km
+from sidewalk_robust_planner.network.importing.osm.carriageway import SIDES
+from sidewalk_robust_planner.network.importing.sidewalks.links.crossing_sites import sites
+from sidewalk_robust_planner.network.importing.sidewalks.links.crossings import crossings
+from sidewalk_robust_planner.network.importing.sidewalks.links.joins import Joins
+from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
+from sidewalk_robust_planner.network.importing.sidewalks.placement import Placement, place
+from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role, WayEdges, roadside_of, solids
+from sidewalk_robust_planner.network.importing.sidewalks.sides import source_of
+from sidewalk_robust_planner.network.importing.sidewalks.splicing import Splicer
+from sidewalk_robust_planner.network.importing.sidewalks.stations import Stations
+from sidewalk_robust_planner.network.importing.sidewalks.street_nodes import (
+    mark_level_crossings,
+    repeat_barriers,
+)
+from sidewalk_robust_planner.network.importing.sidewalks.tracing import trace
 from sidewalk_robust_planner.network.importing.survey import Survey
 from sidewalk_robust_planner.network.robot import Robot
 
 
 def derive_sidewalks(survey: Survey, mode: str, robot: Robot) -> list[str]:
-    """Add ways and their nodes to a survey in the map frame, and return the report's notes on them."""
-    raise InputError(f"{survey.name}: --sidewalks {mode} is not available")
+    """Add sidewalks, crossings and their nodes to a survey in the map frame, as ways with a `source`.
+
+    Args:
+        survey: Changed in place. Drawn ways gain a node wherever a derived one meets them.
+        mode: `tagged` for the sidewalks that roads' tags give, `assumed` also for silent ordinary streets.
+
+    Returns:
+        The report's notes on what was left out.
+    """
+    roadside = roadside_of(survey)
+    if not (roadside.role == Role.STREET).any():
+        return []
+    stations, splicer = Stations(roadside), Splicer(survey)
+    lengths_m = np.bincount(roadside.owner, roadside.length_m).tolist()
+    streets = zip(stations.streets, lengths_m, strict=False)
+    sources = np.array([source_of(way.tags, side, mode, m) for way, m in streets for side in SIDES])
+    placement = _outdoors(stations, place(stations, sources, survey), survey)
+    traced = trace(stations, placement, sources, splicer)
+
+    derived = WayEdges(survey, [(way, Role.SIDEWALK) for way in traced.ways])
+    repeat_barriers(stations, derived, traced.sides, splicer)
+    mark_level_crossings(stations, derived, splicer)
+    joins = Joins(stations, derived, splicer)
+    joins.where_they_cross()
+    survey.ways += [
+        *traced.ways,
+        *joins.from_loose_ends(traced.loose_ends, placement),
+        *joins.from_path_ends(),
+        *joins.over_driveways(mode),
+        *crossings(sites(joins, placement), joins, placement, sources, mode),
+    ]
+    splicer.apply()
+    cramped_m = float((stations.panel_m / stations.panel_count)[stations.panel[placement.cramped]].sum())
+    if cramped_m < PARAMS.shortest_m:
+        return []
+    return [f"No room for {km(cramped_m)} of sidewalk between roads and buildings, fences or other roads"]
+
+
+def _outdoors(stations: Stations, placement: Placement, survey: Survey) -> Placement:
+    """Less the stations of streets that run through a building without being tagged as a passage."""
+    grounded = stations.roadside.grounded[stations.halves.edge[stations.half]]
+    present = placement.present
+    # Walls already end a run of stations, so one of each run says where all of it is.
+    starts = present & ~(np.roll(present, 1) & (np.diff(stations.panel, prepend=-1) == 0))
+    firsts = np.flatnonzero(starts)
+    points = shapely.points(stations.at(firsts, placement.offset_m[firsts]))
+    inside = np.zeros(len(firsts) + 1, dtype=bool)
+    inside[1 + shapely.STRtree(points).query(np.array(solids(survey), dtype=object), "contains")[1]] = True
+    indoors = inside[np.cumsum(starts)] & present & grounded
+    return placement._replace(present=present & ~indoors, cramped=placement.cramped | indoors)

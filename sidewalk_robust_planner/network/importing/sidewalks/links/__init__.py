@@ -1,0 +1,1 @@
+"""What connects derived sidewalks: to drawn ways, and to each other over streets."""

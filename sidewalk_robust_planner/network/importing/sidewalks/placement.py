@@ -1,0 +1,211 @@
+"""At which stations there is a sidewalk, and how far from the centre line."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Bools, Floats
+from sidewalk_robust_planner.network.importing.osm import carriageway
+from sidewalk_robust_planner.network.importing.osm.tags import tagged_width_m
+from sidewalk_robust_planner.network.importing.sidewalks.edges import cross, dot, lengths
+from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
+from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role
+from sidewalk_robust_planner.network.importing.sidewalks.sides import TAGGED, is_minor
+from sidewalk_robust_planner.network.importing.sidewalks.sightings import Seen, beside, sightings
+from sidewalk_robust_planner.network.importing.sidewalks.stations import Stations
+from sidewalk_robust_planner.network.importing.survey import Survey, Tags
+
+_TURNING_PLACES = ("turning_circle", "turning_loop", "mini_roundabout")
+_TRAFFIC_M = 2.3
+"""From the centre line of a driveway or a track to a sidewalk beside it."""
+_TAPER = 0.25
+"""Metres sideways for each metre along, where a sidewalk gives way to a wall."""
+
+
+class Placement(NamedTuple):
+    """For each station."""
+
+    offset_m: Floats
+    kerb_m: Floats
+    present: Bools
+    cut_off: Bools
+    """By a corner: the sidewalk, if any, goes straight from the station before to the one after."""
+    doubled: Bools
+    """A drawn way is the sidewalk here."""
+    island: Bools
+    """It faces a median, a traffic island or the middle of a roundabout."""
+    cramped: Bools
+    """Buildings, fences or other roads leave no room for the sidewalk that it would have."""
+
+
+def place(stations: Stations, sources: np.ndarray, survey: Survey) -> Placement:
+    """Where the sidewalks lie. `sources` gives each street side's source, or "" where it has none."""
+    sides = np.array(stations.by_side(_cross_section)).reshape(-1, 4)
+    kerb_m, least_m, offset_m, measured = (column[stations.side] for column in sides.T)
+    one_way = stations.by_side(lambda tags, _: carriageway.is_one_way(tags))
+    reach_m = np.maximum(sides[:, 2] + PARAMS.sidewalk_reach_m, one_way * PARAMS.median_m)
+    seen = sightings(stations, reach_m[stations.half_side[stations.panel_half]])
+
+    offset_m = np.where(measured, offset_m, _along_frontage(stations, offset_m, seen[Seen.BUILDING]))
+    offset_m = _widened(stations, offset_m, survey)
+    kerbed = (seen[Seen.KERB] > least_m - 1) & (seen[Seen.KERB] < offset_m + PARAMS.path_reach_m)
+    kerbed = _lasting(stations, kerbed & (seen[Seen.KERB] < seen[Seen.BUILDING]))
+    offset_m = np.where(kerbed, seen[Seen.KERB] + PARAMS.furniture_m + PARAMS.width_m / 2, offset_m)
+    cycleway = _lasting(stations, seen[Seen.CYCLEWAY] < offset_m + 1)
+    offset_m = np.where(cycleway, np.maximum(offset_m, seen[Seen.CYCLEWAY] + PARAMS.width_m), offset_m)
+
+    wall_m = seen[[Seen.BUILDING, Seen.FENCE_END, Seen.FENCE]].min(axis=0)
+    other_road_m = np.minimum(seen[Seen.STREET], seen[Seen.ONCOMING])
+    doubled = (seen[Seen.SIDEWALK] < offset_m + PARAMS.sidewalk_reach_m) & (
+        seen[Seen.SIDEWALK] < np.minimum(seen[Seen.BUILDING] + PARAMS.wall_m, other_road_m)
+    )
+    path = seen[Seen.PATH] < np.minimum(offset_m + PARAMS.path_reach_m, np.minimum(wall_m + 1, other_road_m))
+    doubled |= _lasting(stations, path | doubled)
+
+    # Tracks inside the kerb are a tram's, in the street.
+    rail_m = np.where(seen[Seen.RAIL] > kerb_m, seen[Seen.RAIL], np.inf)
+    driveway_m = np.where(_lasting(stations, seen[Seen.DRIVEWAY] > least_m), seen[Seen.DRIVEWAY], np.inf)
+    traffic_m = np.minimum(rail_m, driveway_m) - _TRAFFIC_M
+    # A fence along the kerb is a guard rail, and the road side of it is no sidewalk.
+    cramped = (np.minimum(wall_m - PARAMS.least_wall_m, traffic_m) < least_m) | (
+        seen[Seen.FENCE] < kerb_m + 0.5
+    )
+    room_m = np.maximum(np.minimum(wall_m - PARAMS.wall_m, traffic_m), least_m)
+    offset_m = np.maximum(np.minimum(offset_m, _tapered(stations, room_m)), least_m)
+
+    cut_off, on_a_road = _overlaps(stations, offset_m, np.minimum(kerb_m, offset_m))
+    median = seen[Seen.ONCOMING] < np.minimum(PARAMS.median_m, seen[Seen.BUILDING])
+    roundabout, small = _islands(stations)
+    island = _mostly(stations, median) | roundabout | small
+    wanted = (sources != "")[stations.side] & ~roundabout & (~island | (sources == TAGGED)[stations.side])
+    wanted &= ~_open_ends(stations, sources != "", survey) & ~cut_off & ~doubled
+    cramped = wanted & (cramped | on_a_road)
+    return Placement(offset_m, kerb_m, wanted & ~cramped, cut_off, doubled, island, cramped)
+
+
+def _cross_section(tags: Tags, side: str) -> tuple[float, float, float, bool]:
+    """The offset of the kerb, the least and the usual offset of the sidewalk, and if they were measured."""
+    kerb_m, measured_m = carriageway.kerb_offset_m(tags, side), carriageway.measured_width_m(tags)
+    width_m = (
+        tagged_width_m({"width": carriageway.on_side(tags, "sidewalk", side, ":width")}) or PARAMS.width_m
+    )
+    # Where walls say that an estimate is too wide, the lanes are as narrow as lanes come.
+    least_m = max(kerb_m + 0.3 if measured_m else 0.75 * carriageway.lanes_m(tags) / 2, PARAMS.least_offset_m)
+    usual_m = kerb_m + carriageway.setback_m(tags, side) + PARAMS.furniture_m + width_m / 2
+    return kerb_m, least_m, usual_m, measured_m is not None
+
+
+def _along_frontage(stations: Stations, offset_m: Floats, building_m: Floats) -> Floats:
+    """In a street of terraces the sidewalk runs along the facades, however wide the road is."""
+    arm = stations.half_arm[stations.half]
+    built = np.flatnonzero(building_m < offset_m + PARAMS.frontage_reach_m)
+    counts = np.bincount(arm[built], minlength=arm[-1] + 1)
+    by_arm = np.r_[building_m[built][np.lexsort((building_m[built], arm[built]))], 0.0]
+    facade_m = by_arm[np.cumsum(counts) - counts + counts // 3]
+    corners = 2 * offset_m[np.searchsorted(arm, np.arange(len(counts)))] / PARAMS.station_m
+    row = (counts > 5) & (counts >= PARAMS.frontage_share * (np.bincount(arm) - corners))
+    return np.where(row[arm], np.maximum(offset_m, facade_m[arm] - PARAMS.frontage_m), offset_m)
+
+
+def _widened(stations: Stations, offset_m: Floats, survey: Survey) -> Floats:
+    """Round turning circles and mini-roundabouts."""
+    halves = stations.halves
+    circle = np.array([survey.node_tags.get(n, {}).get("highway") in _TURNING_PLACES for n in halves.nodes])
+    radius_m = PARAMS.turning_circle_m + PARAMS.width_m / 2
+    offset_m = offset_m.copy()
+    for step, ends in ((stations.after, halves.tail), (stations.before, halves.tail[halves.twin])):
+        half = np.flatnonzero(circle[ends])
+        at_head = step is stations.before
+        middle = stations.panel_origin[stations.half_panel[halves.twin[half] if at_head else half]]
+        station = stations.panel_first[stations.half_panel[halves.following[half] if at_head else half]]
+        for _ in range(int(radius_m / PARAMS.station_m) + 8):
+            apart_m = lengths(stations.centre[station] - middle)
+            offset_m[station] = np.maximum(
+                offset_m[station], np.sqrt(np.maximum(radius_m**2 - apart_m**2, 0))
+            )
+            station = step[station]
+    return offset_m
+
+
+def _lasting(stations: Stations, found: Bools) -> Bools:
+    """Only the runs of five stations or more. A shorter one is something that crosses at a slant."""
+    for combine in (np.logical_and, np.logical_and, np.logical_or, np.logical_or):
+        found = combine(found, combine(found[stations.after], found[stations.before]))
+    return found
+
+
+def _mostly(stations: Stations, found: Bools) -> Bools:
+    """Whether it holds for most of the way from one junction to the next."""
+    arm = stations.half_arm[stations.half]
+    return (np.bincount(arm, found) > 0.5 * np.bincount(arm))[arm]
+
+
+def _tapered(stations: Stations, room_m: Floats) -> Floats:
+    for slack_m in (0.0, *[_TAPER * PARAMS.station_m] * 4):
+        room_m = np.minimum(room_m, np.minimum(room_m[stations.after], room_m[stations.before]) + slack_m)
+    return room_m
+
+
+def _overlaps(stations: Stations, offset_m: Floats, kerb_m: Floats) -> tuple[Bools, Bools]:
+    """The stations whose points are behind the next sidewalk of their block, and those on another road."""
+    roadside, halves = stations.roadside, stations.halves
+    half_of = np.full((len(roadside.role), 2), -1)
+    half_of[halves.edge, halves.backward.astype(int)] = np.arange(len(halves.edge))
+    widest_m = np.maximum.reduceat(offset_m, stations.panel_first)
+    edge_m = np.zeros(len(roadside.role))
+    np.maximum.at(edge_m, halves.edge, widest_m[stations.half_panel])
+    block_size = np.bincount(stations.block)
+    cut_off, on_a_road = np.zeros((2, len(stations)), dtype=bool)
+    for pairs in beside(stations, widest_m + edge_m.max(), edge_m.max()):
+        reach_m = widest_m[pairs.panel] + edge_m[pairs.edge]
+        street = (roadside.role[pairs.edge] == Role.STREET) & (half_of[pairs.edge, 0] >= 0)
+        pairs = pairs.where(street & (pairs.offset_m.min(axis=0) < reach_m))
+        pair, station = pairs.stations(stations, edge_m[pairs.edge])
+        edge = pairs.edge[pair]
+        length_m = np.maximum(roadside.length_m[edge], 1e-9)
+        side = (roadside.heads[edge] - roadside.tails[edge]) / length_m[:, None]
+        apart = stations.at(station, offset_m[station]) - roadside.tails[edge]
+        along_m, left_m = dot(apart, side), cross(side, apart)
+        other = stations.nearest(
+            half_of[edge, (left_m > 0) * 1], np.where(left_m > 0, length_m - along_m, along_m)
+        )
+        beyond_m = np.maximum(abs(along_m - length_m / 2) - length_m / 2, 0)
+        distance_m = np.hypot(left_m, beyond_m)
+
+        between = abs(station - other)
+        between = np.minimum(between, block_size[stations.block[station]] - between)
+        level = roadside.layer[edge] == roadside.layer[halves.edge[stations.half[station]]]
+        adjacent = (stations.block[station] == stations.block[other]) & (between < np.where(level, 100, 15))
+        # Past an edge's end only the narrower of the two counts, or a wide road would bite a narrow one.
+        limit_m = np.where(beyond_m > 0, np.minimum(offset_m[other], offset_m[station]), offset_m[other])
+        cut_off[station[adjacent & (distance_m < limit_m - 0.1)]] = True
+        road_m = np.maximum(np.where(beyond_m > 0, 0, kerb_m[other]), PARAMS.least_offset_m - 0.1)
+        on_a_road[station[level & (distance_m < road_m)]] = True
+    return cut_off, on_a_road
+
+
+def _islands(stations: Stations) -> tuple[Bools, Bools]:
+    """The stations inside roundabouts, and those round blocks too small to build on."""
+    halves = stations.halves
+    length_m = stations.roadside.length_m[halves.edge]
+    circular = stations.by_side(lambda tags, _: tags.get("junction") in ("roundabout", "circular"))
+    perimeter_m = np.bincount(halves.block, length_m)
+    enclosed = np.bincount(halves.block, halves.turn) < -np.pi
+    ringed = np.bincount(halves.block, length_m * circular[stations.half_side]) > 0.5 * perimeter_m
+    return (enclosed & ringed)[stations.block], (enclosed & (perimeter_m < PARAMS.island_m))[stations.block]
+
+
+def _open_ends(stations: Stations, has_one: Bools, survey: Survey) -> Bools:
+    """The fans that carry no sidewalk: toward a side without one, or round what is no true dead end."""
+    halves = stations.halves
+    bare = ~has_one[stations.half_side[halves.following]]
+    clipped = {
+        n for way in survey.ways if not all(map(survey.points.__contains__, way.nodes)) for n in way.nodes
+    }
+    for half in np.flatnonzero(halves.following == halves.twin).tolist():
+        node, tags = (
+            halves.nodes[halves.tail[halves.twin[half]]],
+            stations.streets[stations.half_side[half] // 2].tags,
+        )
+        bare[half] |= node in clipped or "barrier" in survey.node_tags.get(node, {}) or not is_minor(tags)
+    return stations.in_fan & bare[stations.half]
