@@ -10,7 +10,7 @@ from sidewalk_robust_planner.network.importing.osm.tags import tagged_width_m
 from sidewalk_robust_planner.network.importing.sidewalks.edges import cross, dot, lengths
 from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
 from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role
-from sidewalk_robust_planner.network.importing.sidewalks.sides import TAGGED, is_minor
+from sidewalk_robust_planner.network.importing.sidewalks.sides import TAGGED, is_minor, is_roundabout
 from sidewalk_robust_planner.network.importing.sidewalks.sightings import Seen, beside, sightings
 from sidewalk_robust_planner.network.importing.sidewalks.stations import Stations
 from sidewalk_robust_planner.network.importing.survey import Survey, Tags
@@ -32,8 +32,8 @@ class Placement(NamedTuple):
     """By a corner: the sidewalk, if any, goes straight from the station before to the one after."""
     doubled: Bools
     """A drawn way is the sidewalk here."""
-    island: Bools
-    """It faces a median, a traffic island or the middle of a roundabout."""
+    median: Bools
+    """It faces the other half of a divided road, or a splitter island."""
     cramped: Bools
     """Buildings, fences or other roads leave no room for the sidewalk that it would have."""
 
@@ -74,13 +74,14 @@ def place(stations: Stations, sources: np.ndarray, survey: Survey) -> Placement:
     offset_m = np.maximum(np.minimum(offset_m, _tapered(stations, room_m)), least_m)
 
     cut_off, on_a_road = _overlaps(stations, offset_m, np.minimum(kerb_m, offset_m))
-    median = seen[Seen.ONCOMING] < np.minimum(PARAMS.median_m, seen[Seen.BUILDING])
     roundabout, small = _islands(stations)
-    island = _mostly(stations, median) | roundabout | small
+    median = _mostly(stations, seen[Seen.ONCOMING] < np.minimum(PARAMS.median_m, seen[Seen.BUILDING]))
+    median &= ~roundabout
+    island = median | small
     wanted = (sources != "")[stations.side] & ~roundabout & (~island | (sources == TAGGED)[stations.side])
     wanted &= ~_open_ends(stations, sources != "", survey) & ~cut_off & ~doubled
     cramped = wanted & (cramped | on_a_road)
-    return Placement(offset_m, kerb_m, wanted & ~cramped, cut_off, doubled, island, cramped)
+    return Placement(offset_m, kerb_m, wanted & ~cramped, cut_off, doubled, median, cramped)
 
 
 def _cross_section(tags: Tags, side: str) -> tuple[float, float, float, bool]:
@@ -188,7 +189,7 @@ def _islands(stations: Stations) -> tuple[Bools, Bools]:
     """The stations inside roundabouts, and those round blocks too small to build on."""
     halves = stations.halves
     length_m = stations.roadside.length_m[halves.edge]
-    circular = stations.by_side(lambda tags, _: tags.get("junction") in ("roundabout", "circular"))
+    circular = stations.by_side(lambda tags, _: is_roundabout(tags))
     perimeter_m = np.bincount(halves.block, length_m)
     enclosed = np.bincount(halves.block, halves.turn) < -np.pi
     ringed = np.bincount(halves.block, length_m * circular[stations.half_side]) > 0.5 * perimeter_m

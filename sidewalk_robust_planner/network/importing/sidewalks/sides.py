@@ -39,6 +39,16 @@ def has_sidewalk(tags: Tags, side: str) -> bool | None:
     return any(key in tags for key in details) or None
 
 
+def is_bare(tags: Tags, side: str) -> bool:
+    """Whether the tags say that a side has no sidewalk at all, drawn or not."""
+    return has_sidewalk(tags, side) is False and "separate" not in on_side(tags, "sidewalk", side)
+
+
+def is_roundabout(tags: Tags) -> bool:
+    """Whether traffic circulates on it."""
+    return tags.get("junction") in ("roundabout", "circular")
+
+
 def source_of(tags: Tags, side: str, mode: str, length_m: float) -> str:
     """`TAGGED` or `ASSUMED` for the sidewalk on one side of a street of some length, or "" for none."""
     highway = _class(tags)

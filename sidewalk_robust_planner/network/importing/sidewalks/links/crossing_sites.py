@@ -10,7 +10,7 @@ from sidewalk_robust_planner.network.importing.sidewalks.links.joins import Join
 from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
 from sidewalk_robust_planner.network.importing.sidewalks.placement import Placement
 from sidewalk_robust_planner.network.importing.sidewalks.roadside import WALKWAYS, Role
-from sidewalk_robust_planner.network.importing.sidewalks.sides import is_minor
+from sidewalk_robust_planner.network.importing.sidewalks.sides import is_minor, is_roundabout
 from sidewalk_robust_planner.network.importing.survey import Tags
 
 
@@ -34,7 +34,7 @@ def sites(joins: Joins, placement: Placement) -> list[Site]:
     tags = [node_tags.get(node, {}) for node in halves.nodes]
     marked = np.array([is_crossing(one) for one in tags])[halves.tail]
     banned = np.array([one.get("crossing") in ("no", "impossible") for one in tags])[halves.tail]
-    minor = stations.by_side(lambda road, _: is_minor(road))[stations.half_side] & ~banned
+    minor = stations.by_side(lambda road, _: is_minor(road) and not is_roundabout(road))[stations.half_side] & ~banned
     first = stations.panel_first[stations.half_panel]
 
     taken = _drawn_crossings(joins)
@@ -113,7 +113,7 @@ def _first_clear(joins: Joins, placement: Placement, mouths: Ints, taken: Bools)
     inside = window < len(stations)
     window = window * inside
     inside &= stations.half_arm[stations.half[window]] == stations.half_arm[mouths, None]
-    cornered = placement.cut_off & ~placement.island
+    cornered = placement.cut_off & ~placement.median
     clear = inside & ~stations.in_fan[window] & ~cornered[window] & ~cornered[stations.opposite(window)]
     wanted = clear.any(axis=1) & ~(taken[window] & inside).any(axis=1)
     return np.where(wanted, window[np.arange(len(window)), clear.argmax(axis=1)], -1)

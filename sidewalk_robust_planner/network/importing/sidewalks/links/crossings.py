@@ -16,6 +16,7 @@ from sidewalk_robust_planner.network.importing.sidewalks.sides import (
     ASSUMED,
     TAGGED,
     crossing_tags,
+    is_bare,
     is_minor,
     is_public,
 )
@@ -46,13 +47,14 @@ class _Landings:
 
         by_path = [2 * k + site.drawn_side for k, site in enumerate(sites) if site.drawn_side >= 0]
         self.on[by_path], self.point[by_path] = _PATH, self.middle[by_path]
+        self._bare = stations.by_side(is_bare)[stations.side[station]] & ~self.mapped
         doubled = placement.doubled[station]
         self._land(joins.derived, _DERIVED, np.where(doubled, 0, PARAMS.join_m))
         self._land(
             joins.drawn, _DRAWN, np.where(doubled, PARAMS.sidewalk_reach_m, _CORNER_M * (1 + self.mapped))
         )
         self._land(joins.derived, _DERIVED, np.full(len(station), PARAMS.join_m))
-        self._share_refuges(np.flatnonzero((self.on == _NONE) & (placement.island[station] | self.mapped)))
+        self._share_refuges(np.flatnonzero((self.on == _NONE) & (placement.median[station] | self.mapped)))
 
     def node(self, row: int, site: Site) -> str:
         """The node of a landing, made when it is first needed."""
@@ -77,6 +79,10 @@ class _Landings:
         usable = index.plays(Role.SIDEWALK, Role.PATH)[hits.edge] & (
             index.layer[hits.edge] == self.layer[row]
         )
+        # A path beyond a side with no sidewalk is behind a verge or a bank, and a ramp is on another level.
+        paths = np.flatnonzero(usable & (index.role[hits.edge] == Role.PATH))
+        level = [self._joins.entrances.on_the_level(edge) for edge in hits.edge[paths].tolist()]
+        usable[paths] = np.array(level, dtype=bool) & ~self._bare[row[paths]]
         beside = dot(index.places(hits) - self.middle[row], self._normal[row]) > PARAMS.least_offset_m - 0.5
         hits = hits.where(usable & beside & (hits.distance <= reach_m[row])).firsts()
         row = rows[hits.query]
