@@ -23,7 +23,7 @@ from sidewalk_robust_planner.network.importing.survey import Survey
 from sidewalk_robust_planner.network.robot import Robot
 
 
-def derive_sidewalks(survey: Survey, mode: str, robot: Robot) -> list[str]:
+def derive_sidewalks(survey: Survey, mode: str, robot: Robot | None = None) -> list[str]:
     """Add sidewalks, crossings and their nodes to a survey in the map frame, as ways with a `source`.
 
     Args:

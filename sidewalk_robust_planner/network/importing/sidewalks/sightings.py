@@ -57,7 +57,7 @@ class Beside(NamedTuple):
         )
 
     def stations(self, stations: Stations, margin_m: Floats | float) -> tuple[Ints, Ints]:
-        """Each pair's index, repeated for every station within a margin of the edge's span; and the station."""
+        """Each pair's index, once for every station within a margin of its edge; and that station."""
         count = stations.panel_count[self.panel]
         spacing_m = np.maximum(stations.panel_m[self.panel], 1e-6) / count
         first = np.ceil((self.along_m.min(axis=0) - margin_m) / spacing_m - 0.5).clip(0, count)

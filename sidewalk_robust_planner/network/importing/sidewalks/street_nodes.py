@@ -15,7 +15,7 @@ _FOR_VEHICLES = ("bollard", "block", "height_restrictor", "toll_booth", "bus_tra
 
 
 def repeat_barriers(stations: Stations, derived: WayEdges, sides: Ints, splicer: Splicer) -> None:
-    """Put each barrier node of a street on its sidewalks too. `sides` gives each derived way's street side."""
+    """Put each barrier node of a street on its sidewalks too. `sides` are those of the derived ways."""
     halves, survey = stations.halves, splicer.survey
     tags = [survey.node_tags.get(node, {}) for node in halves.nodes]
     barred = np.array([is_barrier(one) and one.get("barrier") not in _FOR_VEHICLES for one in tags])

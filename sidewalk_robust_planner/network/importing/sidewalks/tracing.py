@@ -125,7 +125,7 @@ def _street_m(stations: Stations, which: Ints) -> Floats:
 def _ways(
     stations: Stations, lines: np.ndarray, sides: Ints, previous: Ints, sources: np.ndarray, splicer: Splicer
 ) -> list[Way]:
-    """A node is named for its street, its side and its metres along: `123L57`. `previous` lines lend theirs."""
+    """Nodes are named by street, side and metres along, as `123L57`. Each line follows its `previous`."""
     labels = {side: stations.streets[side // 2].label + "RL"[side % 2] for side in sides.tolist()}
     vertices, owners = shapely.get_coordinates(lines, include_z=True, return_index=True)
     lent = (np.diff(owners, prepend=-1) > 0) & (previous[owners] >= 0)

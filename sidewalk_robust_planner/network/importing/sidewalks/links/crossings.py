@@ -152,7 +152,7 @@ def crossings(
 
 
 def _unobstructed(sites: list[Site], landings: _Landings, joins: Joins) -> Bools:
-    """Whether each crossing meets its own street and no other, and no wall. Only a mapped one meets tracks."""
+    """Whether each crossing meets no other street and no wall. Only a mapped one may meet tracks."""
     drawn, through = joins.drawn, np.array([site.through or site.mapped for site in sites])
     ends = landings.point.reshape(-1, 2, 2)
     middles = np.where(through[:, None], landings.middle[::2], ends[:, 1])
