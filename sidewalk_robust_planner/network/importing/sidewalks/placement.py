@@ -7,11 +7,11 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Bools, Floats
 from sidewalk_robust_planner.network.importing.osm import carriageway
 from sidewalk_robust_planner.network.importing.osm.tags import tagged_width_m
-from sidewalk_robust_planner.network.importing.sidewalks.edges import cross, dot, lengths
+from sidewalk_robust_planner.network.importing.sidewalks.corners import overlaps
+from sidewalk_robust_planner.network.importing.sidewalks.edges import lengths
 from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
-from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role
 from sidewalk_robust_planner.network.importing.sidewalks.sides import TAGGED, is_minor, is_roundabout
-from sidewalk_robust_planner.network.importing.sidewalks.sightings import Seen, beside, sightings
+from sidewalk_robust_planner.network.importing.sidewalks.sightings import Seen, sightings
 from sidewalk_robust_planner.network.importing.sidewalks.stations import Stations
 from sidewalk_robust_planner.network.importing.survey import Survey, Tags
 
@@ -29,7 +29,7 @@ class Placement(NamedTuple):
     kerb_m: Floats
     present: Bools
     cut_off: Bools
-    """By a corner: the sidewalk, if any, goes straight from the station before to the one after."""
+    """By a corner or another road. A sidewalk may go straight from the station before to the one after."""
     doubled: Bools
     """A drawn way is the sidewalk here."""
     median: Bools
@@ -73,14 +73,14 @@ def place(stations: Stations, sources: np.ndarray, survey: Survey) -> Placement:
     room_m = np.maximum(np.minimum(wall_m - PARAMS.wall_m, traffic_m), least_m)
     offset_m = np.maximum(np.minimum(offset_m, _tapered(stations, room_m)), least_m)
 
-    cut_off, on_a_road = _overlaps(stations, offset_m, np.minimum(kerb_m, offset_m))
+    cut_off = overlaps(stations, offset_m, np.minimum(kerb_m, offset_m))
     roundabout, small = _islands(stations)
     median = _mostly(stations, seen[Seen.ONCOMING] < np.minimum(PARAMS.median_m, seen[Seen.BUILDING]))
     median &= ~roundabout
     island = median | small
     wanted = (sources != "")[stations.side] & ~roundabout & (~island | (sources == TAGGED)[stations.side])
     wanted &= ~_open_ends(stations, sources != "", survey) & ~cut_off & ~doubled
-    cramped = wanted & (cramped | on_a_road)
+    cramped &= wanted
     return Placement(offset_m, kerb_m, wanted & ~cramped, cut_off, doubled, median, cramped)
 
 
@@ -145,44 +145,6 @@ def _tapered(stations: Stations, room_m: Floats) -> Floats:
     for slack_m in (0.0, *[_TAPER * PARAMS.station_m] * 4):
         room_m = np.minimum(room_m, np.minimum(room_m[stations.after], room_m[stations.before]) + slack_m)
     return room_m
-
-
-def _overlaps(stations: Stations, offset_m: Floats, kerb_m: Floats) -> tuple[Bools, Bools]:
-    """The stations whose points are behind the next sidewalk of their block, and those on another road."""
-    roadside, halves = stations.roadside, stations.halves
-    half_of = np.full((len(roadside.role), 2), -1)
-    half_of[halves.edge, halves.backward.astype(int)] = np.arange(len(halves.edge))
-    widest_m = np.maximum.reduceat(offset_m, stations.panel_first)
-    edge_m = np.zeros(len(roadside.role))
-    np.maximum.at(edge_m, halves.edge, widest_m[stations.half_panel])
-    block_size = np.bincount(stations.block)
-    cut_off, on_a_road = np.zeros((2, len(stations)), dtype=bool)
-    for pairs in beside(stations, widest_m + edge_m.max(), edge_m.max()):
-        reach_m = widest_m[pairs.panel] + edge_m[pairs.edge]
-        street = (roadside.role[pairs.edge] == Role.STREET) & (half_of[pairs.edge, 0] >= 0)
-        pairs = pairs.where(street & (pairs.offset_m.min(axis=0) < reach_m))
-        pair, station = pairs.stations(stations, edge_m[pairs.edge])
-        edge = pairs.edge[pair]
-        length_m = np.maximum(roadside.length_m[edge], 1e-9)
-        side = (roadside.heads[edge] - roadside.tails[edge]) / length_m[:, None]
-        apart = stations.at(station, offset_m[station]) - roadside.tails[edge]
-        along_m, left_m = dot(apart, side), cross(side, apart)
-        other = stations.nearest(
-            half_of[edge, (left_m > 0) * 1], np.where(left_m > 0, length_m - along_m, along_m)
-        )
-        beyond_m = np.maximum(abs(along_m - length_m / 2) - length_m / 2, 0)
-        distance_m = np.hypot(left_m, beyond_m)
-
-        between = abs(station - other)
-        between = np.minimum(between, block_size[stations.block[station]] - between)
-        level = roadside.layer[edge] == roadside.layer[halves.edge[stations.half[station]]]
-        adjacent = (stations.block[station] == stations.block[other]) & (between < np.where(level, 100, 15))
-        # Past an edge's end only the narrower of the two counts, or a wide road would bite a narrow one.
-        limit_m = np.where(beyond_m > 0, np.minimum(offset_m[other], offset_m[station]), offset_m[other])
-        cut_off[station[adjacent & (distance_m < limit_m - 0.1)]] = True
-        road_m = np.maximum(np.where(beyond_m > 0, 0, kerb_m[other]), PARAMS.least_offset_m - 0.1)
-        on_a_road[station[level & (distance_m < road_m)]] = True
-    return cut_off, on_a_road
 
 
 def _islands(stations: Stations) -> tuple[Bools, Bools]:

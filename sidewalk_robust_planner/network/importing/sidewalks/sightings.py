@@ -66,8 +66,8 @@ class Beside(NamedTuple):
         return pair, (stations.panel_first[self.panel] + first.astype(int))[pair] + place
 
 
-def beside(stations: Stations, reach_m: Floats, margin_m: float) -> Iterator[Beside]:
-    """The edges within each panel's reach on its right, and a margin beyond its ends, a batch at a time."""
+def beside(stations: Stations, reach_m: Floats, margin_m: float, left_m: float = 0.0) -> Iterator[Beside]:
+    """The edges up to each panel's reach to its right, `left_m` to its left and a margin past its ends."""
     roadside = stations.roadside
     for start in range(0, len(reach_m), _PANELS_AT_ONCE):
         batch = slice(start, start + _PANELS_AT_ONCE)
@@ -75,13 +75,16 @@ def beside(stations: Stations, reach_m: Floats, margin_m: float) -> Iterator[Bes
         ends = np.stack(
             [origin - axis * margin_m, origin + axis * (stations.panel_m[batch, None] + margin_m)]
         )
-        corners = np.vstack([ends, ends + axis[:, ::-1] * [1, -1] * reach_m[batch, None]])
+        normal = axis[:, ::-1] * [1, -1]
+        corners = np.vstack([ends - normal * left_m, ends + normal * reach_m[batch, None]])
         panel, edge = roadside.in_boxes(corners.min(axis=0), corners.max(axis=0))
         apart = [points[edge] - origin[panel] for points in (roadside.tails, roadside.heads)]
         along_m = np.array([dot(each, axis[panel]) for each in apart])
         offset_m = np.array([cross(each, axis[panel]) for each in apart])
         pairs = Beside(panel + start, edge, along_m, offset_m)
-        yield pairs.where((offset_m.max(axis=0) > 0.01) & (offset_m.min(axis=0) < reach_m[pairs.panel]))
+        yield pairs.where(
+            (offset_m.max(axis=0) > 0.01 - left_m) & (offset_m.min(axis=0) < reach_m[pairs.panel])
+        )
 
 
 def sightings(stations: Stations, reach_m: Floats) -> Floats:

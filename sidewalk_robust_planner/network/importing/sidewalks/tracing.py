@@ -9,17 +9,14 @@ from scipy.sparse.csgraph import connected_components
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.network.importing.osm.carriageway import SIDES
+from sidewalk_robust_planner.network.importing.sidewalks.corners import mitres, passable
 from sidewalk_robust_planner.network.importing.sidewalks.edges import cross, lengths
 from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
 from sidewalk_robust_planner.network.importing.sidewalks.placement import Placement
-from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role
 from sidewalk_robust_planner.network.importing.sidewalks.sides import sidewalk_tags
 from sidewalk_robust_planner.network.importing.sidewalks.splicing import Splicer
 from sidewalk_robust_planner.network.importing.sidewalks.stations import Stations, neighbours
 from sidewalk_robust_planner.network.importing.survey import Way
-
-_MITRE_M = 4.0
-"""A corner whose point is further from its stations is cut short."""
 
 
 class LooseEnd(NamedTuple):
@@ -47,9 +44,10 @@ def trace(stations: Stations, placement: Placement, sources: np.ndarray, splicer
     step_m = lengths(points[after] - points)
     linked = present & present[after] & (step_m < PARAMS.corner_m)
     # Within a panel the stations have seen all that could be in the way.
-    turns = np.flatnonzero(linked & (stations.panel[kept] != stations.panel[kept[after]]))
-    layers = stations.roadside.layer[stations.halves.edge[stations.half[kept[turns]]]]
-    linked[turns] = _passable(stations, points[turns], points[after[turns]], layers)
+    turns = np.flatnonzero(
+        linked & ((np.diff(stations.panel[kept], append=-1) != 0) | (kept[after] != kept + 1))
+    )
+    linked[turns] = passable(stations, kept[turns], points[turns], points[after[turns]])
     present &= _chain_m(linked, after, step_m) >= PARAMS.shortest_m
     linked &= present
 
@@ -59,7 +57,7 @@ def trace(stations: Stations, placement: Placement, sources: np.ndarray, splicer
         return Traced([], firsts, [])
     joints = points.copy()
     met = lasts[linked[lasts]]
-    joints[met] = _corners(stations, kept[met], kept[after[met]], points[met], points[after[met]])
+    joints[met] = mitres(stations, kept[met], kept[after[met]], points[met], points[after[met]])
     starts = np.where(linked[before[firsts], None], joints[before[firsts]], points[firsts])
 
     straight = abs(cross(points - points[before], points[after] - points)) < 1e-6
@@ -84,11 +82,6 @@ def trace(stations: Stations, placement: Placement, sources: np.ndarray, splicer
     return Traced(ways, side[firsts], loose)
 
 
-def _passable(stations: Stations, starts: Floats, stops: Floats, layers: Ints) -> Bools:
-    hits = stations.roadside.in_the_way(starts, stops, layers, Role.STREET, Role.FENCE)
-    return np.bincount(hits.query, minlength=len(starts)) == 0
-
-
 def _chain_m(linked: Bools, after: Ints, step_m: Floats) -> Floats:
     """For each station, the length of all that it is linked with."""
     run = np.cumsum(~np.roll(linked & (after > np.arange(len(after))), 1))
@@ -96,19 +89,6 @@ def _chain_m(linked: Bools, after: Ints, step_m: Floats) -> Floats:
     links = coo_matrix((np.ones(len(closing)), (run[closing], run[after[closing]])), (run[-1] + 1,) * 2)
     chain = connected_components(links, directed=False)[1][run]
     return np.bincount(chain, step_m * linked)[chain]
-
-
-def _corners(stations: Stations, last: Ints, first: Ints, stops: Floats, starts: Floats) -> Floats:
-    """Where each two sidewalks meet when drawn on, or else half-way between their ends."""
-    leaving, entering = stations.axis[last], stations.axis[first]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ahead_m = cross(starts - stops, entering) / cross(leaving, entering)
-        behind_m = cross(leaving, starts - stops) / cross(leaving, entering)
-    mitred = (np.minimum(ahead_m, behind_m) > -0.2) & (np.maximum(ahead_m, behind_m) < _MITRE_M)
-    mitred &= abs(cross(leaving, entering)) > 0.2
-    return np.where(
-        mitred[:, None], stops + leaving * np.where(mitred, ahead_m, 0)[:, None], (stops + starts) / 2
-    )
 
 
 def _street_m(stations: Stations, which: Ints) -> Floats:

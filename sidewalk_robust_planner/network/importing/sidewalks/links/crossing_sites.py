@@ -34,7 +34,10 @@ def sites(joins: Joins, placement: Placement) -> list[Site]:
     tags = [node_tags.get(node, {}) for node in halves.nodes]
     marked = np.array([is_crossing(one) for one in tags])[halves.tail]
     banned = np.array([one.get("crossing") in ("no", "impossible") for one in tags])[halves.tail]
-    minor = stations.by_side(lambda road, _: is_minor(road) and not is_roundabout(road))[stations.half_side] & ~banned
+    minor = (
+        stations.by_side(lambda road, _: is_minor(road) and not is_roundabout(road))[stations.half_side]
+        & ~banned
+    )
     first = stations.panel_first[stations.half_panel]
 
     taken = _drawn_crossings(joins)

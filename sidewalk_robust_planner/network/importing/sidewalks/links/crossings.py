@@ -23,8 +23,10 @@ from sidewalk_robust_planner.network.importing.sidewalks.sides import (
 from sidewalk_robust_planner.network.importing.survey import Way
 
 _NONE, _DERIVED, _DRAWN, _REFUGE, _PATH = range(5)
-_CORNER_M = 2.5
-"""A crossing that lands this near a corner goes to the corner."""
+_LANDING_M = 2.5
+"""How far a crossing's end may be from its estimated place, to share a node or to reach a path."""
+_CORNER_M = 4.5
+"""A junction's crossing that lands this near a corner goes to the corner."""
 
 
 class _Landings:
@@ -51,7 +53,7 @@ class _Landings:
         doubled = placement.doubled[station]
         self._land(joins.derived, _DERIVED, np.where(doubled, 0, PARAMS.join_m))
         self._land(
-            joins.drawn, _DRAWN, np.where(doubled, PARAMS.sidewalk_reach_m, _CORNER_M * (1 + self.mapped))
+            joins.drawn, _DRAWN, np.where(doubled, PARAMS.sidewalk_reach_m, _LANDING_M * (1 + self.mapped))
         )
         self._land(joins.derived, _DERIVED, np.full(len(station), PARAMS.join_m))
         self._share_refuges(np.flatnonzero((self.on == _NONE) & (placement.median[station] | self.mapped)))
@@ -65,7 +67,7 @@ class _Landings:
             float(self._fraction[row]),
         )
         if on == _DERIVED:
-            return joins.splicer.node_on(joins.derived.ends[edge], fraction, _CORNER_M)
+            return joins.splicer.node_on(joins.derived.ends[edge], fraction, PARAMS.snap_m)
         if on == _DRAWN:
             return joins.entrances.join(edge, fraction, PARAMS.snap_m)
         if on == _REFUGE and edge not in self._refuges:
@@ -86,6 +88,8 @@ class _Landings:
         beside = dot(index.places(hits) - self.middle[row], self._normal[row]) > PARAMS.least_offset_m - 0.5
         hits = hits.where(usable & beside & (hits.distance <= reach_m[row])).firsts()
         row = rows[hits.query]
+        if on == _DERIVED:
+            hits = _to_corners(index, hits, np.where(self.mapped[row], _LANDING_M, _CORNER_M))
         self.on[row], self._edge[row], self._fraction[row] = on, hits.edge, hits.fraction
         self.point[row] = index.places(hits)
 
@@ -113,6 +117,17 @@ class _Landings:
         refuge = self.on == _REFUGE
         counts = np.bincount(self._edge[refuge & np.repeat(drawn, 2)], minlength=len(self.on))
         return (refuge & (counts[self._edge * refuge] < 2)).reshape(-1, 2).any(axis=1)
+
+
+def _to_corners(derived: WayEdges, hits: Hits, reach_m: Floats) -> Hits:
+    """The hits, each moved to the end of its sidewalk if that is within reach."""
+    first = np.searchsorted(derived.owner, derived.owner[hits.edge])
+    last = np.searchsorted(derived.owner, derived.owner[hits.edge], "right") - 1
+    behind_m = derived.along_m[hits.edge] + hits.fraction * derived.length_m[hits.edge]
+    ahead_m = derived.along_m[last] + derived.length_m[last] - behind_m
+    near, onward = np.minimum(behind_m, ahead_m) < reach_m, ahead_m < behind_m
+    edge = np.where(near, np.where(onward, last, first), hits.edge)
+    return hits._replace(edge=edge, fraction=np.where(near, onward, hits.fraction))
 
 
 def crossings(
