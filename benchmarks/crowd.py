@@ -1,6 +1,7 @@
 """The crowd kernel beside JuPedSim's social force model, the paper's campaign, and the live crowd."""
 
 import os
+import sys
 import time
 from collections.abc import Callable
 from typing import Any
@@ -27,7 +28,7 @@ LENGTH_M, WIDTH_M, SPEED_MPS = 300.0, 5.0, 1.3
 CORRIDOR = np.array([(-1, -1), (LENGTH_M, -1), (LENGTH_M, 1), (-1, 1)]) * [1, WIDTH_M / 2]
 SETTLING_S, WALK_S, PEER_STEP_S = 0.9, 6.0, 0.01
 NOON_S = 1_705_485_600.0
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 jit: Callable[[Callable[..., None]], Any] = numba.njit
 
 
@@ -87,12 +88,10 @@ def kernel_rows(count: int) -> list[Row]:
         (
             f"{count:,} agents: million agent steps per CPU second, ours / JuPedSim",
             f"{ours_rate / 1e6:.1f} / {peer_rate / 1e6:.2f} = {ours_rate / peer_rate:.1f}×",
-            "3×, aim 10×",
         ),
         (
             f"{count:,} agents: simulated seconds per CPU second, at steps of {STEP_S} / {PEER_STEP_S} s",
             f"{WALK_S / ours:,.0f} / {WALK_S / peer:,.1f}",
-            "",
         ),
     ]
 
@@ -107,7 +106,6 @@ def campaign_rows() -> list[Row]:
         (
             f"The paper's campaign, {size}, two workers",
             f"{time.perf_counter() - started:.0f} s ({cpu:.0f} CPU s)",
-            "300 s",
         )
     ]
 
@@ -124,7 +122,7 @@ def live_rows() -> list[Row]:
 
     def row(title: str, work: Callable[[], object]) -> Row:
         seconds = cpu_s(lambda: [work() for _ in range(ticks)])
-        return f"Live crowd of {len(crowd.people):,}: {title}", f"{1000 * seconds / ticks:.1f} ms", "100 ms"
+        return f"Live crowd of {len(crowd.people):,}: {title}", f"{1000 * seconds / ticks:.1f} ms"
 
     rows = [row("one tick of 0.1 s", lambda: crowd.advance(0.1))]
     if os.environ.get("AMENT_PREFIX_PATH"):
@@ -146,8 +144,9 @@ def live_rows() -> list[Row]:
 
 
 def main() -> None:
-    print("| Crowd | Measured | Target |\n|---|---|---|")
-    for measure in (lambda: kernel_rows(30), lambda: kernel_rows(1000), campaign_rows, live_rows):
+    print("| Crowd | Measured |\n|---|---|")
+    slower = () if "--quick" in sys.argv else (lambda: kernel_rows(1000), campaign_rows, live_rows)
+    for measure in (lambda: kernel_rows(30), *slower):
         for row in measure():
             print(f"| {' | '.join(row)} |", flush=True)
 

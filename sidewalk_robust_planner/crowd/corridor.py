@@ -6,11 +6,20 @@ from numbers import Real
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.crowd.physics.agents import PEOPLE, PERSON_RADIUS_M, Forces, Records, people
+from sidewalk_robust_planner.crowd.physics.agents import (
+    PEOPLE,
+    PERSON_RADIUS_M,
+    Forces,
+    Records,
+    people,
+    records,
+)
 from sidewalk_robust_planner.crowd.physics.kernels import kernel
 from sidewalk_robust_planner.crowd.physics.motion import STEP_S, step
 from sidewalk_robust_planner.crowd.physics.neighbours import LOOK_EVERY_S, CellList, cells_for, look_around
+from sidewalk_robust_planner.crowd.physics.obstacles import OBSTACLE
 from sidewalk_robust_planner.crowd.physics.rng import key_of
+from sidewalk_robust_planner.crowd.physics.steering import next_obstacle, steer
 from sidewalk_robust_planner.crowd.physics.walls import SIGHT_M, Walls, walls_of
 from sidewalk_robust_planner.errors import InputError
 
@@ -49,7 +58,10 @@ def corridor_speed(
 
 
 class Corridor:
-    """People in a corridor whose ends are joined. Each has an image beyond the far end, for those there."""
+    """People in a corridor whose ends are joined. Each has an image beyond the far end, for those there.
+
+    With `gap_m`, a square obstacle stands half way along one wall and leaves that much free.
+    """
 
     def __init__(
         self,
@@ -59,6 +71,7 @@ class Corridor:
         two_way: bool,
         desired_mps: float,
         seed: int,
+        gap_m: float | None = None,
     ) -> None:
         count = math.ceil(density_per_m2 * width_m * 3 * SIGHT_M)
         self.length_m = count / (density_per_m2 * width_m)
@@ -72,13 +85,22 @@ class Corridor:
         crowd.rng_state = random.integers(2**63, size=count)
         self._agents[count:] = crowd
         west, east, half = -2 * SIGHT_M, self.length_m + 2 * SIGHT_M, width_m / 2
-        self._walls = walls_of([np.array([(west, -half), (east, -half), (east, half), (west, half)])])
+        rings = [np.array([(west, -half), (east, -half), (east, half), (west, half)])]
+        self._obstacles = records(OBSTACLE, int(gap_m is not None))
+        if gap_m is not None:
+            along, across, side = self.length_m / 2, gap_m / 2, width_m - gap_m
+            self._obstacles[0] = along, across, side
+            rings.append((along, across) + side / 2 * np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)]))
+            crowd.x = (along + side + crowd.x * (1 - 2 * side / self.length_m)) % self.length_m
+        self._walls = walls_of(rings)
         self._cells = cells_for(2 * count)
 
     def walk(self, seconds: float) -> float:
         """Go on for that long, and give the mean speed in the direction that each wants."""
         steps = round(seconds / STEP_S)
-        return _circulate(self._agents, self._walls, self._cells, self.length_m, self.width_m, steps)
+        return _circulate(
+            self._agents, self._walls, self._obstacles, self._cells, self.length_m, self.width_m, steps
+        )
 
 
 def spread_out(count: int, length_m: float, width_m: float, random: np.random.Generator) -> Floats:
@@ -93,7 +115,13 @@ def spread_out(count: int, length_m: float, width_m: float, random: np.random.Ge
 
 @kernel
 def _circulate(
-    agents: Records, walls: Walls, cells: CellList, length_m: float, width_m: float, steps: int
+    agents: Records,
+    walls: Walls,
+    obstacles: Records,
+    cells: CellList,
+    length_m: float,
+    width_m: float,
+    steps: int,
 ) -> float:
     count, walked = len(agents) // 2, 0.0
     for turn in range(steps):
@@ -106,9 +134,13 @@ def _circulate(
             else:
                 image.x += me.vx * STEP_S
             image.y, image.vx, image.vy = me.y, me.vx, me.vy
-            room, across = 0.5 * width_m - me.radius, me.y * me.ex
-            me.room_left, me.room_right = room - across, room + across
-            walked += me.vx * me.ex
+            sign = 1.0 if me.ex > 0.0 else -1.0
+            if not len(obstacles):
+                room, across = 0.5 * width_m - me.radius, me.y * sign
+                me.room_left, me.room_right = room - across, room + across
+            elif looking:
+                steer(me, sign, 0.0, sign * me.y, 0.5 * width_m, next_obstacle(obstacles, me.x, sign))
+            walked += me.vx * sign
         if looking:
             look_around(agents, count, 2 * count, walls, cells)
         step(agents, count, walls.pieces, STEP_S)

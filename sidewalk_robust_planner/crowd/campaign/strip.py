@@ -35,10 +35,10 @@ RUN = record_type(
     "length_m width_m speed_mps limit_s "
     "people_per_s pace "  # both directions together, and the factor on their speeds
     "obstacles_per_m "
-    "layout_sign "  # for one obstacle drawn from `layout_luck`: 1 forward, -1 backward, 0 none
+    "layout_sign "  # for one obstacle drawn from `layout_rng_state`: 1 forward, -1 backward, 0 none
     "next_person",
     ("rng_state", "u8"),
-    ("layout_luck", "u8"),
+    ("layout_rng_state", "u8"),
 )
 
 
@@ -76,7 +76,7 @@ def _furnish(run: Record, stage: Stage) -> int:
         start, end = -RUN_UP_M + 2.0, run.length_m + AHEAD_M
         return scatter(stage.obstacles, start, end, run.width_m, run.obstacles_per_m, stage.at_edge, run)
     obstacle, rng_state = stage.obstacles[0], run.rng_state
-    run.rng_state = run.layout_luck
+    run.rng_state = run.layout_rng_state
     shape(obstacle, run.width_m, stage.at_edge, run)
     obstacle.along = run.length_m * (0.5 + run.layout_sign * (uniform(run) - 0.5))
     obstacle.across *= run.layout_sign

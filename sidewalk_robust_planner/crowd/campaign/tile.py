@@ -92,7 +92,7 @@ def _runs(tile: Tile) -> Records:
         runs.obstacles_per_m = sidewalks.furnished * tile.crowd.obstacles_per_100_m / 100
     else:
         runs.layout_sign = tile.layout * sidewalks.furnished * scenarios.sign
-        runs.layout_luck = mixed(scenarios.layout_key, sidewalks.key)
+        runs.layout_rng_state = mixed(scenarios.layout_key, sidewalks.key)
     return runs
 
 

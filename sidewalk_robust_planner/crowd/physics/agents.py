@@ -33,11 +33,13 @@ class Forces:
     noise: float = 1.2
     caution: float = 0.0
     """Not in the paper: the share of its speed that an agent gives up when oncoming people press it."""
+    squeeze: float = 0.0
+    """Not in the paper: the share of its repulsion that an agent gives up to get through a narrow gap."""
 
 
 PEOPLE = {
     "paper": Forces(),
-    "calibrated": Forces(a_iso=8.5, b_iso=0.15, anisotropy=0.02, a_mean=0.05, caution=0.1),
+    "calibrated": Forces(a_iso=8.5, b_iso=0.15, anisotropy=0.02, a_mean=0.05, caution=0.1, squeeze=0.8),
 }
 _PAPER_ROBOT = Forces(tau=0.8, a_iso=2.1, b_iso=0.35, anisotropy=0.45)
 ROBOTS = {
@@ -64,7 +66,7 @@ AGENT = record_type(
     "fx fy slope pace touching next_vx next_vy next_wary "  # what one pass of a step leaves for the next
     "room_left room_right "  # how far its centre can move to either side
     "centring_m "  # it aims at the middle of the sidewalk this far ahead; with 0 it stays where it is pushed
-    "wary slow_s noise_x noise_y search_m " + " ".join(field.name for field in fields(Forces)),
+    "squeezing wary slow_s noise_x noise_y search_m " + " ".join(field.name for field in fields(Forces)),
     ("rng_state", "u8"),
     ("neighbours", "i4", (WIDTH,)),  # its own index fills the unused places
     ("walls", "i4", (WIDTH,)),

@@ -40,9 +40,9 @@ def around(me: Record, agents: Records) -> Around:
 
 @kernel_inline
 def isotropic(me: Record, gap: Lanes, cosine: Lanes) -> Lanes:
-    """A w(λ) exp(−d / B), with w(λ) = λ + (1 − λ)(1 + cos φ) / 2: eq. 22 and 23."""
+    """A w(λ) exp(−d / B), with w(λ) = λ + (1 − λ)(1 + cos φ) / 2: eq. 22 and 23. Less in a gap."""
     weight = me.anisotropy + (1.0 - me.anisotropy) * 0.5 * (1.0 + cosine)
-    return me.a_iso * weight * decay(max(gap, 0.0) * (1.0 / me.b_iso))
+    return me.a_iso * (1.0 - me.squeezing) * weight * decay(max(gap, 0.0) * (1.0 / me.b_iso))
 
 
 @kernel_inline

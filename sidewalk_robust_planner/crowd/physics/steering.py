@@ -13,6 +13,12 @@ MARGIN_M = 0.25
 ANTICIPATION_S = 2.0
 PRESSING_M = 2.0
 WARY_S = 10.0
+# People turn their shoulders and come closer in a gap. Discs that keep their distance lock each other out.
+GAP_REACH_M = 1.5
+OPEN_GAP_M = 2.5
+"""Nobody squeezes through a gap this wide, and everybody does through one a metre narrower."""
+STILL_SQUEEZING = 0.85
+"""The share that is left after each look round, so that it lasts for two seconds beyond the gap."""
 
 
 @kernel_inline
@@ -38,6 +44,7 @@ def steer(
     The agent is `across` metres to the left of the sidewalk's middle.
     """
     right, left = -half_width, half_width
+    me.squeezing *= STILL_SQUEEZING
     wanted, ahead = (0.0, me.centring_m) if me.centring_m else (across, 6.0)
     to_centre, middle, half = obstacle
     to_face = to_centre - half - me.radius
@@ -48,6 +55,9 @@ def steer(
             right = middle + half
         else:
             left = middle - half
+        if to_face < GAP_REACH_M:
+            narrowness = min(max(OPEN_GAP_M - (left - right), 0.0), 1.0)
+            me.squeezing = max(me.squeezing, me.squeeze * narrowness)
         wanted, ahead = across, max(to_face - me.speed * me.tau, 0.4)
     me.room_left, me.room_right = left - me.radius - across, across - right - me.radius
     margin = min(me.radius + MARGIN_M, 0.5 * (left - right))

@@ -40,6 +40,22 @@ def test_speed_falls_with_density_and_two_way_flow_is_somewhat_slower():
     assert (two_way > 0.7 * one_way).all()
 
 
+def people_an_hour(density, gap_m, *, two_way, desired_mps, seed=0):
+    corridor = Corridor(density, 2.5, PEOPLE["calibrated"], two_way, desired_mps, seed, gap_m)
+    corridor.walk(60)
+    return corridor.walk(90) * density * 2.5 * 3600
+
+
+@pytest.mark.parametrize(("gap_m", "measured"), [(0.7, 6400), (0.95, 7100), (1.2, 8500)])
+def test_a_gap_passes_as_many_people_as_the_exits_measured_by_forschungszentrum_juelich(gap_m, measured):
+    assert people_an_hour(1.2, gap_m, two_way=False, desired_mps=1.45) == pytest.approx(measured, rel=0.15)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_streams_of_3000_people_an_hour_each_do_not_lock_a_gap(seed):
+    assert people_an_hour(1.0, 1.1, two_way=True, desired_mps=1.12, seed=seed) > 6000
+
+
 def test_corridor_speed_repeats_for_a_seed_and_is_the_desired_one_when_empty():
     first, again, other = (srp.crowd.corridor_speed(0.5, seed=seed) for seed in (1, 1, 2))
     assert first == again != other
