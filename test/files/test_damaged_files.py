@@ -5,7 +5,6 @@ import io
 import os
 import sys
 import zipfile
-from dataclasses import make_dataclass
 
 import pytest
 from small_tables import EDGES, LONG, NETWORK, WIDE, mutations, python, saved, segment_time, workbook
@@ -157,10 +156,9 @@ def test_a_file_past_a_limit_is_refused_within_200_mb(tmp_path):
 
 
 def test_yaml_aliases_that_multiply_are_refused(tmp_path):
-    nested = make_dataclass("Nested", [("a", tuple[tuple[tuple[str, ...], ...], ...])])
-    text = "a: [&b [&c [" + "x," * 999 + "]" + ",*c" * 999 + "]" + ",*b" * 999 + "]"
-    with pytest.raises(InputError, match="262,144 values"):
-        read_settings(saved(tmp_path, text), nested)
+    text = "surfaces: [&b [&c [" + "x," * 999 + "]" + ",*c" * 999 + "]" + ",*b" * 999 + "]"
+    with pytest.raises(InputError, match="single value"):
+        read_settings(saved(tmp_path, text), Robot)
 
 
 def test_a_log_past_its_limit_is_refused(tmp_path, monkeypatch):

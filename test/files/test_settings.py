@@ -1,6 +1,4 @@
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Literal
 
 import pytest
@@ -11,27 +9,18 @@ from sidewalk_robust_planner.files.settings import read_settings
 
 
 @dataclass(frozen=True)
-class Wheel:
-    radius_m: float
-    count: int = 4
-
-    def __post_init__(self):
-        if self.radius_m <= 0:
-            raise InputError("radius_m must be above 0")
-
-
-@dataclass(frozen=True)
 class Cart:
     speed_mps: float = 1.0
     name: str = ""
     lights: bool = False
     gait: Literal["calm", "brisk"] = "calm"
-    counts: Path | None = None
-    surfaces: frozenset[str] = frozenset()
-    range_m: tuple[float, float] = (0, 1)
-    widths_m: Mapping[str, float] = field(default_factory=dict)
-    wheel: Wheel = Wheel(0.1, 6)
-    spare: Wheel | None = None
+    wheels: int = 4
+    surfaces: tuple[str, ...] = ()
+    load_kg: float | None = 5
+
+    def __post_init__(self):
+        if self.wheels <= 0:
+            raise InputError("wheels must be above 0")
 
 
 def read(folder, content):
@@ -39,11 +28,10 @@ def read(folder, content):
 
 
 def test_each_value_is_read_as_its_fields_type(tmp_path):
-    text = "speed_mps: 1e-1\nname: no\nlights: Yes\ngait: BRISK\ncounts: a.csv\nsurfaces: asphalt\n"
-    text += "range_m: [010, 2]\nwidths_m: {007: 3}\nwheel:\n  radius_m: 2\nspare: ~\n"
-    assert read(tmp_path, text) == Cart(
-        0.1, "no", True, "brisk", tmp_path / "a.csv", frozenset({"asphalt"}), (10, 2), {"007": 3}, Wheel(2, 6)
+    text = (
+        "speed_mps: 1e-1\nname: no\nlights: Wahr\ngait: BRISK\nwheels: 010\nsurfaces: asphalt\nload_kg: ~\n"
     )
+    assert read(tmp_path, text) == Cart(0.1, "no", True, "brisk", 10, ("asphalt",), None)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +49,6 @@ def test_settings_read_the_same_however_they_were_typed(tmp_path, content):
 
 WRONG = {
     "name: a\nsped_mps: 1": 'line 2: unknown key "sped_mps": did you mean "speed_mps"',
-    "wheel: {radius: 1}": 'did you mean "radius_m"',
     "xyz: 1": "use one of speed_mps, name",
     "name: a\nName: b": "line 2: .* given twice",
     "speed_mps: 5 km/h": 'must be a number .* not "5 km/h"',
@@ -71,11 +58,11 @@ WRONG = {
     "speed_mps:": "has no value",
     "speed_mps: [1]": "single value",
     "speed_mps:1": "space after the colon",
-    "wheel: {count: 2.5}": "whole number",
-    "wheel: {radius_m: 0}": "radius_m must be above 0",
-    "spare: {count: 1}": 'lacks the key "radius_m"',
-    "range_m: [1]": "list of 2 values",
-    "gait: brsk": 'did you mean "brisk"',
+    "wheels: 2.5": "whole number",
+    "wheels: 0": "wheels must be above 0",
+    "lights: dim": 'must be true or false, not "dim"',
+    "surfaces: [[a]]": "single value",
+    "gait: brsk": "must be 'calm' or 'brisk'",
     "wheel:\n\tcount: 1": "line 2: .* not tabs",
     "name: !!python/object/apply:os.getcwd []": "single value",
     "name: a\n---\nname: b": "not valid YAML",

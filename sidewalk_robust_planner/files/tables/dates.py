@@ -11,6 +11,8 @@ from sidewalk_robust_planner.files.numbers import MISSING
 LATEST_S = 7_258_118_400.0
 """The year 2200. Times run from 1970, where simulated clocks start, to then."""
 
+# Not dateutil: it swaps the day and the month unasked in the rows where a column's order does not fit, reads
+# GMT+2 as two hours behind, and takes what is missing from today's date.
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WRITTEN = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
