@@ -32,26 +32,31 @@ MISSING = frozenset(
     | {"nat", "null", "nil", "none", "missing", "unknown"}
 )
 FLAGS = dict.fromkeys(
-    ("true", "yes", "y", "t", "on", "1", "1.0", "1,0", "wahr", "vrai", "sant", "tosi"), True
+    ("true", "yes", "y", "t", "on", "1", "1.0", "1,0", "wahr", "vrai", "sant", "tosi", "ja", "oui"), True
 )
 FLAGS |= dict.fromkeys(
-    ("false", "no", "n", "f", "off", "0", "0.0", "0,0", "falsch", "faux", "falskt", "epätosi"), False
+    ("false", "no", "n", "f", "off", "0", "0.0", "0,0", "falsch", "faux", "falskt", "epätosi", "nein", "non"),
+    False,
 )
 # For each base unit, the factor of every unit that a cell, or a row of units, may name.
 UNITS = {
     "s": dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0)
     | dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0)
     | {"ms": 0.001, "milliseconds": 0.001, "h": 3600.0, "hours": 3600.0},
-    "m": dict.fromkeys(("m", "metres", "meters"), 1.0)
-    | {"km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048},
+    "m": dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0)
+    | dict.fromkeys(("km", "kilometres", "kilometers"), 1000.0)
+    | dict.fromkeys(("ft", "feet"), 0.3048)
+    | dict.fromkeys(("mi", "miles"), 1609.344)
+    | {"cm": 0.01, "mm": 0.001, "in": 0.0254, "inches": 0.0254, "yd": 0.9144, "yards": 0.9144},
     "": {},
 }
+OTHER_MARK = {".": ",", ",": "."}
 _DURATION = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,4}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
 _NUMBER = {
     mark: re.compile(
         rf"([-+]?(?:[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+|\d*))(?:[{mark}](\d*))?(e[-+]?\d+)? ?([a-z]*)"
     )
-    for mark, other in (".,", ",.")
+    for mark, other in OTHER_MARK.items()
 }
 _MARKED = re.compile(r"[-+−]?([\d.,\s'’]*[.,][\d.,]*)(e[-+]?\d+)?\s?[a-z]*")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -61,8 +66,8 @@ class AmbiguousNumber(Exception):
     """The cell in `args[0]` has a mark that could be decimal or separate thousands."""
 
 
-def decimal_mark(cells: Iterable[str], *, point_is_usual: bool, are_seconds: bool = False) -> str:
-    """The decimal mark that the first telling cell shows."""
+def decimal_mark(cells: Iterable[str], *, point_is_usual: bool, are_seconds: bool = False) -> tuple[str, str]:
+    """The decimal mark, and the first cell that shows it, which is empty if none does."""
     doubtful: list[str] = []
     whole = False
     for cell in cells:
@@ -73,18 +78,18 @@ def decimal_mark(cells: Iterable[str], *, point_is_usual: bool, are_seconds: boo
             last = digits[max(digits.rfind("."), digits.rfind(","))]
             if _EITHER.fullmatch(digits) and not found[2]:
                 if last == "." and point_is_usual:
-                    return "."
+                    return ".", cell
                 doubtful.append(cell)
             elif digits.count(last) == 1 and len(digits) > 1:
-                return last
+                return last, cell
             elif re.fullmatch(r"\d{1,3}([.,]\d{3})+", digits):
-                return "," if last == "." else "."
+                return OTHER_MARK[last], cell
     if not doubtful:
-        return "."
+        return ".", ""
     # Many times with three digits after the point, and none without, were written to milliseconds.
     # Counts and lengths may well all be in the thousands.
     if are_seconds and not whole and len(doubtful) > 5 and all("." in cell for cell in doubtful):
-        return "."
+        return ".", ""
     raise AmbiguousNumber(doubtful[0])
 
 

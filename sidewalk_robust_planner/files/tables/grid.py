@@ -63,11 +63,14 @@ class Grid:
 
     def error(self, row: int, column: Column | None, text: str) -> InputError:
         """An error about one cell, or with no column about a whole row."""
-        where = f"{self.name}, row {self.row_numbers[row]}"
-        if column is not None:
-            place = self.place(column)
-            where += f", column {' '.join(self.header[place][:60].split()) or place + 1}"
-        return InputError(f"{where}: {text}")
+        return InputError(f"{self.name}, {self.where(row, column)}: {text}")
+
+    def where(self, row: int, column: Column | None) -> str:
+        """A cell or a row as messages name it."""
+        if column is None:
+            return f"row {self.row_numbers[row]}"
+        place = self.place(column)
+        return f"row {self.row_numbers[row]}, column {' '.join(self.header[place][:60].split()) or place + 1}"
 
     def warn(self, text: str) -> None:
         """Tell the user of a repair or an assumption."""

@@ -66,16 +66,18 @@ class Table(Grid):
         columns: Sequence[Column],
         *,
         units: str | Sequence[str] = "",
-        scale: float = 1.0,
+        scale: float | Sequence[float] = 1.0,
         highest: float = 1e11,
     ) -> Floats:
         """Numbers from 0 to `highest` as [row, column], NaN for a gap. The columns share one decimal mark.
 
-        `units` is "s", "m" or "", for all columns or for each. `scale` multiplies numbers that name no unit.
+        `units` is "s", "m" or "". `scale` multiplies numbers that name no unit. Each is for all columns, or
+        has an entry for each.
         """
         places = [self.place(column) for column in columns]
         bases = [units] * len(places) if isinstance(units, str) else units
-        return read_matrix(self, places, bases, scale, highest)
+        scales = scale if isinstance(scale, Sequence) else [scale] * len(places)
+        return read_matrix(self, places, bases, scales, highest)
 
     def _new_id(self, cell: str) -> str:
         if not cell:

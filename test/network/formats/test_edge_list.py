@@ -46,7 +46,7 @@ def test_optional_fields_and_the_zone_are_kept(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("length_m", "length (km)", 'needs a column "length_m"'),
+        ("length_m", "length (furlongs)", 'needs a column "length_m"'),
         ("width_m", "Length M", '2 columns called "length_m"'),
         ("b,2", "a,2", 'row 3: segment "a" is also in row 2'),
         ("b,2", "b,", "row 3, column from: is empty"),
@@ -76,3 +76,54 @@ def test_lengths_that_all_have_three_digits_after_a_point_are_not_guessed(tmp_pa
 def test_a_misspelt_optional_column_is_pointed_out(tmp_path):
     with pytest.warns(InputWarning, match='"onway": did you mean "oneway"'):
         read_edge_list(saved(tmp_path, EDGES.replace("oneway", "onway")))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "segment,from,to,length,width,one_way\n1-2,1,2,120,1.524,yes",
+        "Edge ID,Start node,End node,Length (km),Width (ft),Directed\n1-2,1,2,0.12,5,1",
+        "link_id,from_node_id,to_node_id,distance in meters,width [cm],two way\n1-2,1,2,120,152.4,no",
+        "source,target,length,width_in,oneway\n1,2,120,60,True",
+        "u,v,key,length,width,oneway,travel_time\n1,2,0,0.12 km,5 ft,True,9",
+    ],
+)
+def test_columns_are_known_by_their_usual_names_and_units(tmp_path, text, recwarn):
+    (segment,) = read_edge_list(saved(tmp_path, text)).segments
+    assert (segment.id, segment.from_node, segment.to_node, segment.oneway) == ("1-2", "1", "2", True)
+    assert (segment.length_m, segment.width_m) == pytest.approx((120, 1.524))
+    assert (segment.free_flow_s, recwarn.list) == (None, [])
+
+
+@pytest.mark.parametrize("column", ["free_flow_s\n1,2,36\n1,2,72", "Travel time (min)\n1,2,0.6\n1,2,1.2"])
+def test_times_stand_in_for_missing_lengths_with_a_warning(tmp_path, column):
+    with pytest.warns(InputWarning, match="lengths of 2 segments are estimated"):
+        network = read_edge_list(saved(tmp_path, "from,to," + column))
+    assert network.segment_ids == ("1-2", "1-2#2")
+    assert [*network.free_flow_s(), *network.length_m] == pytest.approx([36, 72, 50, 100])
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "nodes"),
+    [("Depot", "depot", 3), ("Main St", "MAIN  st", 3), ("a", "A", 4), ("aB3x", "Ab3X", 4), ("007", "7", 4)],
+)
+def test_two_spellings_of_a_word_are_one_node_but_two_codes_are_not(tmp_path, one, other, nodes):
+    path = saved(tmp_path, f"from,to,length_m\nx,{one},5\n{other},y,5\n")
+    with pytest.warns(InputWarning, match=f'"{one}" and "{" ".join(other.split())}"'):
+        assert len(read_edge_list(path).node_ids) == nodes
+    assert len(read_edge_list(path, TableOptions(ids="as-written")).node_ids) == 4
+
+
+def test_yes_and_no_under_signal_say_which_segments_have_their_own_lights(tmp_path):
+    text = "from,to,length_m,signal,source\n1,2,5,no,\n2,3,5,yes,assumed\n3,4,5,yes,\n"
+    without, one, other = read_edge_list(saved(tmp_path, text)).segments
+    assert (without.signal, len({"", one.signal, other.signal}), one.source) == ("", 3, "assumed")
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "message"),
+    [("highway", "Steps", "are steps"), ("direction", "FT", '"oneway"'), ("clear width", "1", '"width_m"')],
+)
+def test_a_column_that_should_have_closed_a_way_is_pointed_out(tmp_path, column, cell, message):
+    with pytest.warns(InputWarning, match=message):
+        read_edge_list(saved(tmp_path, f"from,to,length_m,{column}\n1,2,5,{cell}\n"))
