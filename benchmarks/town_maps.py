@@ -37,7 +37,11 @@ class Town:
     def __init__(self, path: Path) -> None:
         places: dict[int, tuple[float, float]] = {}
         steps, fronted, outlines = [], [], []
-        ways = osmium.FileProcessor(str(path)).with_locations().with_filter(osmium.filter.KeyFilter("highway", "building"))
+        ways = (
+            osmium.FileProcessor(str(path))
+            .with_locations()
+            .with_filter(osmium.filter.KeyFilter("highway", "building"))
+        )
         way: Any
         for way in ways.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY)):
             located = {n.ref: (n.lon, n.lat) for n in way.nodes if n.location.valid()}
@@ -45,9 +49,13 @@ class Town:
             public = tags.get("foot", tags.get("access", "yes")) not in ("no", "private", "customers")
             if tags.get("highway", "").removesuffix("_link") in STREETS and public:
                 places.update(located)
-                own = [(a.ref, b.ref) for a, b in pairwise(way.nodes) if a.ref in located and b.ref in located]
+                own = [
+                    (a.ref, b.ref) for a, b in pairwise(way.nodes) if a.ref in located and b.ref in located
+                ]
                 steps += own
-                fronted += [tags["highway"] in STREETS and "bridge" not in tags and "tunnel" not in tags] * len(own)
+                fronted += [
+                    tags["highway"] in STREETS and "bridge" not in tags and "tunnel" not in tags
+                ] * len(own)
             elif "building" in tags and len(located) > 2:
                 outlines.append(list(located.values()))
         lon, lat = np.mean(list(places.values()), axis=0)
@@ -115,7 +123,10 @@ def valhalla_walker(path: Path, folder: Path) -> Callable[[Pair], float] | None:
     def walk_m(pair: Pair) -> float:
         places = [{"lat": lat, "lon": lon} for lat, lon in (pair.start, pair.goal)]
         try:
-            return 1000 * actor.route({"locations": places, "costing": "pedestrian"})["trip"]["summary"]["length"]
+            return (
+                1000
+                * actor.route({"locations": places, "costing": "pedestrian"})["trip"]["summary"]["length"]
+            )
         except RuntimeError:
             return np.nan
 
@@ -136,6 +147,8 @@ def without_drawn_sidewalks(path: Path, copy: Path) -> list[Any]:
                 line = [(n.lon, n.lat) for n in found.nodes if n.location.valid()]
                 erased += [np.array(line)] * ("sidewalk" in uses and len(line) > 1)
             else:
-                tags = {k: "yes" if k.startswith("sidewalk") and v == "separate" else v for k, v in found.tags}
+                tags = {
+                    k: "yes" if k.startswith("sidewalk") and v == "separate" else v for k, v in found.tags
+                }
                 writer.add(found.replace(tags=tags))
     return erased

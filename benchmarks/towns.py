@@ -50,7 +50,11 @@ def routes_m(network: Network, pairs: list[Pair]) -> Any:
 
 def derived_points(network: Network) -> tuple[Any, Any]:
     """A point for about each metre of derived sidewalk, and its layer."""
-    own = [k for k, s in enumerate(network.segments) if s.source in ("tagged", "assumed") and s.kind == "sidewalk"]
+    own = [
+        k
+        for k, s in enumerate(network.segments)
+        if s.source in ("tagged", "assumed") and s.kind == "sidewalk"
+    ]
     lines = np.array([shapely.linestrings(network.line(k)) for k in own])
     rng = np.random.default_rng(0)
     which = rng.choice(len(own), 20_000, p=network.length_m[own] / network.length_m[own].sum())
@@ -93,11 +97,18 @@ def import_s(checkout: Path, path: Path, folder: Path, *options: str) -> float:
 
 def _detour(ours_m: Any, theirs_m: Any) -> str:
     ratios = ours_m / theirs_m
-    return "{:.2f}, {:.2f}".format(*np.nanquantile(ratios, [0.5, 0.9])) if np.isfinite(ratios).any() else "not run"
+    return (
+        "{:.2f}, {:.2f}".format(*np.nanquantile(ratios, [0.5, 0.9]))
+        if np.isfinite(ratios).any()
+        else "not run"
+    )
 
 
 def routes_table(towns: list[str], count: int, folder: Path) -> None:
-    print("| Town | Routed: drawn | tagged | assumed | Valhalla | Detour (median, 90%): centre lines | Valhalla", end="")
+    print(
+        "| Town | Routed: drawn | tagged | assumed | Valhalla | Detour (median, 90%): centre lines | Valhalla",
+        end="",
+    )
     print(" | Within 2 m: of streets | of any road |\n|---" + "|--:" * 8 + "|")
     for town in towns:
         path = MAPS / f"{town}.osm.pbf"
@@ -108,13 +119,17 @@ def routes_table(towns: list[str], count: int, folder: Path) -> None:
         peer_m = np.array([walker(pair) if walker else np.nan for pair in pairs])
         cells = [f"{np.isfinite(each).mean():.1%}" for each in lengths_m]
         cells += [f"{np.isfinite(peer_m).mean():.1%}" if walker else "not run"]
-        cells += [_detour(lengths_m[-1], each) for each in (np.array([pair.walk_m for pair in pairs]), peer_m)]
+        cells += [
+            _detour(lengths_m[-1], each) for each in (np.array([pair.walk_m for pair in pairs]), peer_m)
+        ]
         cells += [f"{share:.2%}" for share in near_centre_lines(networks[-1], path)]
         print(f"| {town} | {' | '.join(cells)} |", flush=True)
 
 
 def accuracy_table(names: list[str], folder: Path) -> None:
-    print("| Sidewalks erased | Derived to erased, median m | Of those within 10 m | Erased to network, median m |")
+    print(
+        "| Sidewalks erased | Derived to erased, median m | Of those within 10 m | Erased to network, median m |"
+    )
     print("|---|--:|--:|--:|")
     for name in names:
         derived_m, erased_m = from_erased(MAPS / name, folder)
@@ -127,9 +142,14 @@ def time_table(towns: list[str], baseline: Path | None, folder: Path) -> None:
     here = Path(__file__).resolve().parents[1]
     for town in towns:
         path = MAPS / f"{town}.osm.pbf"
-        drawn_s, assumed_s = (import_s(here, path, folder, "--sidewalks", mode) for mode in ("drawn", "assumed"))
+        drawn_s, assumed_s = (
+            import_s(here, path, folder, "--sidewalks", mode) for mode in ("drawn", "assumed")
+        )
         peer_s = import_s(baseline, path, folder) if baseline else drawn_s
-        print(f"| {town} | {peer_s:.1f} | {drawn_s:.1f} | {assumed_s:.1f} | {assumed_s / peer_s:.1f} |", flush=True)
+        print(
+            f"| {town} | {peer_s:.1f} | {drawn_s:.1f} | {assumed_s:.1f} | {assumed_s / peer_s:.1f} |",
+            flush=True,
+        )
 
 
 def main() -> None:

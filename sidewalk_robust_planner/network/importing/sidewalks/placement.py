@@ -40,7 +40,7 @@ class Placement(NamedTuple):
 
 def place(stations: Stations, sources: np.ndarray, survey: Survey) -> Placement:
     """Where the sidewalks lie. `sources` gives each street side's source, or "" where it has none."""
-    sides = np.array(stations.by_side(_cross_section)).reshape(-1, 4)
+    sides = stations.by_side(_cross_section)
     kerb_m, least_m, offset_m, measured = (column[stations.side] for column in sides.T)
     one_way = stations.by_side(lambda tags, _: carriageway.is_one_way(tags))
     reach_m = np.maximum(sides[:, 2] + PARAMS.sidewalk_reach_m, one_way * PARAMS.median_m)

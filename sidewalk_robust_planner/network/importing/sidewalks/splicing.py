@@ -29,6 +29,8 @@ class Splicer:
 
     def node_on(self, ends: tuple[str, str], fraction: float, snap_m: float, tags: Tags | None = None) -> str:
         """An untagged node of an edge within `snap_m` of a place on it, or else a new one there."""
+        if fraction in (0, 1) and not tags:
+            return ends[int(fraction)]
         tail, head = (self.survey.points[node] for node in ends)
         length_m = math.dist(tail, head)
         known = (*zip(ends, (0.0, 1.0), strict=True), *self._between.get(ends, {}).items())

@@ -13,6 +13,7 @@ from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role, W
 from sidewalk_robust_planner.network.importing.survey import Tags
 
 _FAN_STEP = np.radians(28)
+_LABELS = ("name", "alt_name", "old_name", "ref", "tiger:", "source", "note", "wiki", "postal_code")
 
 
 class Stations:
@@ -26,6 +27,11 @@ class Stations:
         self.roadside = roadside
         self.halves = halves = half_edges(roadside)
         self.streets = roadside.ways[: len(np.unique(roadside.owner[roadside.role == Role.STREET]))]
+        # A city has thousands of streets, but few that differ in more than their names.
+        designs: dict[tuple[tuple[str, str], ...], int] = {}
+        keys = (tuple(tag for tag in way.tags.items() if not tag[0].startswith(_LABELS)) for way in self.streets)
+        self._design = np.array([designs.setdefault(key, len(designs)) for key in keys])
+        self._designs = [dict(key) for key in designs]
         rays = np.maximum(halves.turn // _FAN_STEP, 0).astype(int)
         self.panel_half, ray = spread(rays + 1)
         half, edge = self.panel_half, halves.edge[self.panel_half]
@@ -59,7 +65,8 @@ class Stations:
 
     def by_side(self, value: Callable[[Tags, str], object]) -> np.ndarray:
         """A function of a street's tags and a side, as an array that `side` indexes."""
-        return np.array([value(street.tags, side) for street in self.streets for side in SIDES])
+        values = np.array([[value(tags, side) for side in SIDES] for tags in self._designs])[self._design]
+        return values.reshape(-1, *values.shape[2:])
 
     def at(self, stations: Ints | slice, offset_m: Floats) -> Floats:
         """The points at some offsets from stations."""

@@ -54,7 +54,7 @@ def sites(joins: Joins, placement: Placement) -> list[Site]:
     # The two ends of a short street would each have a crossing at the same place.
     twice = np.isin(at[:, None] + np.arange(-2, 3), across[across < at]).any(axis=1) & (at < across)
     rows = zip(at[~twice].tolist(), across[~twice].tolist(), mouths[~twice].tolist(), strict=True)
-    return found + [Site((a, b), halves.nodes[halves.tail[half]], False, marked[half]) for a, b, half in rows]
+    return found + [Site((a, b), halves.nodes[halves.tail[half]], False, bool(marked[half])) for a, b, half in rows]
 
 
 def is_crossing(tags: Tags) -> bool:
@@ -105,7 +105,7 @@ def _along_streets(
             )
             side = int(x * axis[1] - y * axis[0] < 0)
         if marked[half] or (paths and not (placement.present[pair[side]] or placement.doubled[pair[side]])):
-            yield Site(pair, node, True, marked[half], side)
+            yield Site(pair, node, True, bool(marked[half]), side)
 
 
 def _first_clear(joins: Joins, placement: Placement, mouths: Ints, taken: Bools) -> Ints:

@@ -140,15 +140,14 @@ def crossings(
     landings = _Landings(sites, joins, placement)
     possible = (landings.on != _NONE).reshape(-1, 2).all(axis=1) & _unobstructed(sites, landings, joins)
     possible &= ~landings.lone_refuges(possible)
-    public: dict[str, bool] = defaultdict(bool)
-    for way in stations.streets:
-        if is_public(way.tags):
-            public.update(dict.fromkeys(way.nodes, True))
-    sides = stations.side[landings.station].reshape(-1, 2)
+    public = {node for way in stations.streets if is_public(way.tags) for node in way.nodes}
+    sides = stations.side[landings.station].reshape(-1, 2).tolist()
+    tags_of: dict[tuple[int, bool, bool], dict[str, str]] = {}
     tagged = ((sources[sides] == TAGGED).any(axis=1) | (mode == TAGGED)).tolist()
     for k in np.flatnonzero(possible).tolist():
-        site, street = sites[k], stations.streets[sides[k, 0] // 2]
-        tags = crossing_tags(street.tags, mapped=site.mapped, public=public[site.node] and not site.through)
+        site, street = sites[k], stations.streets[sides[k][0] // 2]
+        key = sides[k][0] // 2, site.mapped, site.node in public and not site.through
+        tags = tags_of[key] = tags_of.get(key) or crossing_tags(street.tags, mapped=key[1], public=key[2])
         junction = splicer.survey.node_tags.get(site.node, {})
         middle = [site.node] if site.through else []
         if site.mapped and not site.through:
@@ -159,7 +158,7 @@ def crossings(
             ]
             middle = [splicer.node_on(ends, float(fraction), 0.0, junction)]
         elif not site.mapped and junction.get("highway") == "traffic_signals":
-            tags["crossing"] = "traffic_signals"
+            tags = {**tags, "crossing": "traffic_signals"}
         nodes = list(dict.fromkeys([landings.node(2 * k, site), *middle, landings.node(2 * k + 1, site)]))
         source = TAGGED if site.mapped or tagged[k] else ASSUMED
         if len(nodes) > 1:
@@ -176,7 +175,7 @@ def _unobstructed(sites: list[Site], landings: _Landings, joins: Joins) -> Bools
     hits: Hits = drawn.in_the_way(starts, stops, np.tile(landings.layer[::2], 2), *roles)
     site, role = hits.query % len(sites), drawn.role[hits.edge]
     minor = np.zeros(len(drawn.ways) + 1, dtype=bool)
-    minor[: len(joins.stations.streets)] = [is_minor(way.tags) for way in joins.stations.streets]
+    minor[: len(joins.stations.streets)] = joins.stations.by_side(lambda tags, _: is_minor(tags))[::2]
     own = (role == Role.STREET) & minor[drawn.owner[hits.edge]] & ~through[site]
     allowed = own | ((role == Role.RAIL) & landings.mapped[2 * site])
     crosses_one = np.bincount(site[own], minlength=len(sites)) <= 1
