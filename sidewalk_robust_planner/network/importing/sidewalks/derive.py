@@ -1,11 +1,15 @@
 """Adding to a survey the sidewalks that it has only as tags, or not at all."""
 
+from collections import Counter
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 
+from sidewalk_robust_planner.files.limits import check_limit
 from sidewalk_robust_planner.network.importing.imported import km
 from sidewalk_robust_planner.network.importing.osm.carriageway import SIDES
-from sidewalk_robust_planner.network.importing.sidewalks.links.crossing_sites import sites
+from sidewalk_robust_planner.network.importing.sidewalks.links.crossing_sites import Basis
 from sidewalk_robust_planner.network.importing.sidewalks.links.crossings import crossings
 from sidewalk_robust_planner.network.importing.sidewalks.links.joins import Joins
 from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
@@ -22,6 +26,9 @@ from sidewalk_robust_planner.network.importing.sidewalks.tracing import trace
 from sidewalk_robust_planner.network.importing.survey import Survey
 from sidewalk_robust_planner.network.robot import Robot
 
+MAX_STREET_KM = 10_000
+"""About a city of three million. Each 1,000 km takes 0.3 GB while it is worked on."""
+
 
 def derive_sidewalks(survey: Survey, mode: str, robot: Robot | None = None) -> list[str]:
     """Add sidewalks, crossings and their nodes to a survey in the map frame, as ways with a `source`.
@@ -31,11 +38,16 @@ def derive_sidewalks(survey: Survey, mode: str, robot: Robot | None = None) -> l
         mode: `tagged` for the sidewalks that roads' tags give, `assumed` also for silent ordinary streets.
 
     Returns:
-        The report's notes on what was left out.
+        The report's notes on the crossings, and on what there was no room for.
+
+    Raises:
+        InputError: If the streets are longer than `MAX_STREET_KM`.
     """
     roadside = roadside_of(survey)
     if not (roadside.role == Role.STREET).any():
         return []
+    street_km = int(roadside.length_m[roadside.role == Role.STREET].sum() / 1000)
+    check_limit(survey.name, street_km, MAX_STREET_KM, "km of streets to derive sidewalks for (see --bbox)")
     stations, splicer = Stations(roadside), Splicer(survey)
     lengths_m = np.bincount(roadside.owner, roadside.length_m).tolist()
     streets = zip(stations.streets, lengths_m, strict=False)
@@ -53,13 +65,20 @@ def derive_sidewalks(survey: Survey, mode: str, robot: Robot | None = None) -> l
         *joins.from_loose_ends(traced.loose_ends, placement),
         *joins.from_path_ends(),
         *joins.over_driveways(mode),
-        *crossings(sites(joins, placement), joins, placement, sources, mode),
     ]
+    over_streets = crossings(joins, placement, sources, mode)
+    survey.ways += [way for way, _ in over_streets]
     splicer.apply()
+    return list(_notes(stations, placement, Counter(basis for _, basis in over_streets)))
+
+
+def _notes(stations: Stations, placement: Placement, bases: Counter[Basis]) -> Iterator[str]:
+    if bases:
+        counts = (f"{bases[basis]:,} {basis.value}" for basis in Basis if bases[basis])
+        yield f"Crossings derived: {', '.join(counts)}"
     cramped_m = float((stations.panel_m / stations.panel_count)[stations.panel[placement.cramped]].sum())
-    if cramped_m < PARAMS.shortest_m:
-        return []
-    return [f"No room for {km(cramped_m)} of sidewalk between roads and buildings, fences or other roads"]
+    if cramped_m > PARAMS.shortest_m:
+        yield f"No room for {km(cramped_m)} of sidewalk beside buildings, fences, driveways or tracks"
 
 
 def _outdoors(stations: Stations, placement: Placement, survey: Survey) -> Placement:

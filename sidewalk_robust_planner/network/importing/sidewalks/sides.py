@@ -51,22 +51,30 @@ def is_roundabout(tags: Tags) -> bool:
 
 def source_of(tags: Tags, side: str, mode: str, length_m: float) -> str:
     """`TAGGED` or `ASSUMED` for the sidewalk on one side of a street of some length, or "" for none."""
-    highway = _class(tags)
-    if highway in _NEVER or tags.get("motorroad") == "yes":
+    if _class(tags) in _NEVER or tags.get("motorroad") == "yes":
         return ""
     if (said := has_sidewalk(tags, side)) is not None:
         return TAGGED * said
     tunnel = tags.get("tunnel", "no") != "no" and length_m > PARAMS.underpass_m
-    fast = _speed_kmh(tags) > PARAMS.town_kmh or tags.get("expressway") == "yes"
-    walked = tags.get("foot") not in ("no", "use_sidepath")
-    return ASSUMED * (mode == ASSUMED and highway in _ORDINARY and walked and not (tunnel or fast))
+    return ASSUMED * (
+        mode == ASSUMED and is_ordinary(tags) and tags.get("foot") != "use_sidepath" and not tunnel
+    )
+
+
+def is_ordinary(tags: Tags) -> bool:
+    """Whether a road is a town's street, of the sort that people walk along."""
+    return _class(tags) in _ORDINARY and _speed_kmh(tags) <= PARAMS.town_kmh and not _for_cars_only(tags)
 
 
 def is_minor(tags: Tags) -> bool:
     """Whether a street is slow and narrow enough to cross where the map has no crossing."""
-    closed = tags.get("foot") == "no" or "yes" in (tags.get("motorroad"), tags.get("expressway"))
     calm = _speed_kmh(tags) <= PARAMS.minor_kmh and lanes(tags) <= PARAMS.minor_lanes
-    return _class(tags) in _MINOR and calm and not closed and tags.get("embedded_rails", "no") == "no"
+    return (
+        _class(tags) in _MINOR
+        and calm
+        and not _for_cars_only(tags)
+        and tags.get("embedded_rails", "no") == "no"
+    )
 
 
 def is_public(tags: Tags) -> bool:
@@ -101,6 +109,10 @@ def crossing_tags(road: Tags, *, mapped: bool, public: bool) -> dict[str, str]:
     # A mapped crossing's node has the word on its own kerbs.
     own = {} if mapped else {key: value for key, value in (kerbs | heights).items() if value}
     return {"highway": "footway", "footway": "crossing", **tags, **own}
+
+
+def _for_cars_only(tags: Tags) -> bool:
+    return tags.get("foot") == "no" or "yes" in (tags.get("motorroad"), tags.get("expressway"))
 
 
 def _class(tags: Tags) -> str:

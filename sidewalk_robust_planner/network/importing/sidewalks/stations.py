@@ -29,7 +29,9 @@ class Stations:
         self.streets = roadside.ways[: len(np.unique(roadside.owner[roadside.role == Role.STREET]))]
         # A city has thousands of streets, but few that differ in more than their names.
         designs: dict[tuple[tuple[str, str], ...], int] = {}
-        keys = (tuple(tag for tag in way.tags.items() if not tag[0].startswith(_LABELS)) for way in self.streets)
+        keys = (
+            tuple(tag for tag in way.tags.items() if not tag[0].startswith(_LABELS)) for way in self.streets
+        )
         self._design = np.array([designs.setdefault(key, len(designs)) for key in keys])
         self._designs = [dict(key) for key in designs]
         rays = np.maximum(halves.turn // _FAN_STEP, 0).astype(int)

@@ -1,6 +1,7 @@
 """Where streets may be crossed: where the map says so, and at the junctions and ends of minor streets."""
 
 from collections.abc import Iterator
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -10,51 +11,68 @@ from sidewalk_robust_planner.network.importing.sidewalks.links.joins import Join
 from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
 from sidewalk_robust_planner.network.importing.sidewalks.placement import Placement
 from sidewalk_robust_planner.network.importing.sidewalks.roadside import WALKWAYS, Role
-from sidewalk_robust_planner.network.importing.sidewalks.sides import is_minor, is_roundabout
+from sidewalk_robust_planner.network.importing.sidewalks.sides import (
+    ASSUMED,
+    is_minor,
+    is_ordinary,
+    is_roundabout,
+)
 from sidewalk_robust_planner.network.importing.survey import Tags
+
+
+class Basis(Enum):
+    """Why a street may be crossed at a site."""
+
+    MAPPED = "where the map has one"
+    MINOR = "over minor streets"
+    SIGNALS = "over main roads at traffic lights"
 
 
 class Site(NamedTuple):
     """A place to cross between two opposite stations."""
 
     stations: tuple[int, int]
+    basis: Basis
     node: str
     """The street's node at the site, or at its junction."""
-    through: bool
+    through: bool = False
     """Whether the crossing passes through that node."""
-    mapped: bool
     drawn_side: int = -1
     """The index of the station from whose side a drawn path already leads to the node, if any."""
 
 
-def sites(joins: Joins, placement: Placement) -> list[Site]:
+def sites(joins: Joins, placement: Placement, mode: str) -> list[Site]:
     """The sites that have no drawn crossing yet."""
     stations, halves = joins.stations, joins.stations.halves
-    node_tags = joins.splicer.survey.node_tags
-    tags = [node_tags.get(node, {}) for node in halves.nodes]
+    tags = [joins.splicer.survey.node_tags.get(node, {}) for node in halves.nodes]
     marked = np.array([is_crossing(one) for one in tags])[halves.tail]
     banned = np.array([one.get("crossing") in ("no", "impossible") for one in tags])[halves.tail]
-    minor = (
-        stations.by_side(lambda road, _: is_minor(road) and not is_roundabout(road))[stations.half_side]
-        & ~banned
-    )
-    first = stations.panel_first[stations.half_panel]
+    lights = np.array([one.get("highway") == "traffic_signals" for one in tags])[halves.tail]
+    crossable = ~stations.by_side(lambda road, _: is_roundabout(road))[stations.half_side] & ~banned
+    minor = stations.by_side(lambda road, _: is_minor(road))[stations.half_side] & crossable
+    lights &= stations.by_side(lambda road, _: is_ordinary(road))[stations.half_side] & crossable
 
     taken = _drawn_crossings(joins)
     found = list(_along_streets(joins, placement, marked, minor, taken))
-    taken[first[(marked | banned) & (halves.degree < 3)]] = True
+    taken[stations.panel_first[stations.half_panel[(marked | banned) & (halves.degree < 3)]]] = True
     taken[stations.opposite(np.flatnonzero(taken))] = True
 
     # A sidewalk that goes round a dead end needs no crossing there.
     broken = np.bincount(stations.half, ~placement.present & stations.in_fan)[halves.twin] > 0
-    mouths = np.flatnonzero(((halves.degree > 2) | ((halves.degree == 1) & broken)) & (minor | marked))
-    at = _first_clear(joins, placement, mouths, taken)
-    mouths, at = mouths[at >= 0], at[at >= 0]
+    mouths = np.flatnonzero((halves.degree > 2) | ((halves.degree == 1) & broken))
+    at, served = _first_clear(joins, placement, mouths, taken)
+    # Where someone has mapped a junction's crossings, an arm without one has none.
+    unsurveyed = np.bincount(halves.tail[mouths], served)[halves.tail[mouths]] == 0
+    lit = lights[mouths] & unsurveyed & (halves.degree[mouths] > 2) & (mode == ASSUMED)
+    wanted = (at >= 0) & ~served & (minor[mouths] | marked[mouths] | lit)
+    mouths, at = mouths[wanted], at[wanted]
     across = stations.opposite(at)
     # The two ends of a short street would each have a crossing at the same place.
-    twice = np.isin(at[:, None] + np.arange(-2, 3), across[across < at]).any(axis=1) & (at < across)
-    rows = zip(at[~twice].tolist(), across[~twice].tolist(), mouths[~twice].tolist(), strict=True)
-    return found + [Site((a, b), halves.nodes[halves.tail[half]], False, bool(marked[half])) for a, b, half in rows]
+    once = ~np.isin(at[:, None] + np.arange(-2, 3), across[across < at]).any(axis=1) | (at > across)
+    for one, other, half in zip(at[once].tolist(), across[once].tolist(), mouths[once].tolist(), strict=True):
+        basis = Basis.MAPPED if marked[half] else Basis.MINOR if minor[half] else Basis.SIGNALS
+        found.append(Site((one, other), basis, halves.nodes[halves.tail[half]]))
+    return found
 
 
 def is_crossing(tags: Tags) -> bool:
@@ -99,17 +117,14 @@ def _along_streets(
             continue
         side = -1
         if paths:
-            (x, y), axis = (
-                drawn.tails[paths[0]] + drawn.heads[paths[0]] - 2 * np.array(points[node]),
-                stations.axis[station],
-            )
-            side = int(x * axis[1] - y * axis[0] < 0)
+            x, y = (drawn.tails[paths[0]] + drawn.heads[paths[0]]) / 2 - points[node]
+            side = int(x * stations.axis[station, 1] < y * stations.axis[station, 0])
         if marked[half] or (paths and not (placement.present[pair[side]] or placement.doubled[pair[side]])):
-            yield Site(pair, node, True, bool(marked[half]), side)
+            yield Site(pair, Basis.MAPPED if marked[half] else Basis.MINOR, node, True, side)
 
 
-def _first_clear(joins: Joins, placement: Placement, mouths: Ints, taken: Bools) -> Ints:
-    """Along each mouth's street, the first station past both corners. -1 if there is none, or no need."""
+def _first_clear(joins: Joins, placement: Placement, mouths: Ints, taken: Bools) -> tuple[Ints, Bools]:
+    """For each mouth, the first station past both corners or -1, and whether one nearby is taken."""
     stations = joins.stations
     ahead = np.arange(int(PARAMS.junction_m / PARAMS.station_m) + 1)
     window = stations.panel_first[stations.half_panel[mouths], None] + ahead
@@ -118,5 +133,5 @@ def _first_clear(joins: Joins, placement: Placement, mouths: Ints, taken: Bools)
     inside &= stations.half_arm[stations.half[window]] == stations.half_arm[mouths, None]
     cornered = placement.cut_off & ~placement.median
     clear = inside & ~stations.in_fan[window] & ~cornered[window] & ~cornered[stations.opposite(window)]
-    wanted = clear.any(axis=1) & ~(taken[window] & inside).any(axis=1)
-    return np.where(wanted, window[np.arange(len(window)), clear.argmax(axis=1)], -1)
+    first = np.where(clear.any(axis=1), window[np.arange(len(window)), clear.argmax(axis=1)], -1)
+    return first, (taken[window] & inside).any(axis=1)
