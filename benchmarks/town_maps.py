@@ -108,7 +108,7 @@ class Town:
 
 
 def valhalla_walker(path: Path, folder: Path) -> Callable[[Pair], float] | None:
-    """The metres of Valhalla's pedestrian route for a pair. None without `valhalla_build_tiles` on the PATH."""
+    """The metres of Valhalla's walk for a pair. None without `valhalla_build_tiles` on the PATH."""
     if (builder := shutil.which("valhalla_build_tiles")) is None:
         return None
     import valhalla

@@ -106,7 +106,7 @@ def _detour(ours_m: Any, theirs_m: Any) -> str:
 
 def routes_table(towns: list[str], count: int, folder: Path) -> None:
     print(
-        "| Town | Routed: drawn | tagged | assumed | Valhalla | Detour (median, 90%): centre lines | Valhalla",
+        "| Town | Routed: drawn | tagged | assumed | Valhalla | Detour, 50% and 90%: streets | Valhalla",
         end="",
     )
     print(" | Within 2 m: of streets | of any road |\n|---" + "|--:" * 8 + "|")
@@ -127,9 +127,7 @@ def routes_table(towns: list[str], count: int, folder: Path) -> None:
 
 
 def accuracy_table(names: list[str], folder: Path) -> None:
-    print(
-        "| Sidewalks erased | Derived to erased, median m | Of those within 10 m | Erased to network, median m |"
-    )
+    print("| Erased | Median m: derived to erased | those within 10 m | erased to network |")
     print("|---|--:|--:|--:|")
     for name in names:
         derived_m, erased_m = from_erased(MAPS / name, folder)

@@ -32,7 +32,7 @@ class SidewalkParams:
     sidewalk_reach_m: float = 12.0
     """A drawn sidewalk up to this far beyond the estimated one is the same sidewalk."""
     path_reach_m: float = 4.0
-    """The same for a parallel path that is not tagged as a sidewalk."""
+    """The same for a parallel path that is not tagged as a sidewalk. Twice this beside a silent street."""
     median_m: float = 30.0
     """Opposite one-way roads this close, with no building between, are a dual carriageway."""
     island_m: float = 100.0

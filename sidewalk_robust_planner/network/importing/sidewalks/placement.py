@@ -59,7 +59,9 @@ def place(stations: Stations, sources: np.ndarray, survey: Survey) -> Placement:
     doubled = (seen[Seen.SIDEWALK] < offset_m + PARAMS.sidewalk_reach_m) & (
         seen[Seen.SIDEWALK] < np.minimum(seen[Seen.BUILDING] + PARAMS.wall_m, other_road_m)
     )
-    path = seen[Seen.PATH] < np.minimum(offset_m + PARAMS.path_reach_m, np.minimum(wall_m + 1, other_road_m))
+    tagged = (sources == TAGGED)[stations.side]
+    path_m = offset_m + PARAMS.path_reach_m * (2 - tagged)
+    path = seen[Seen.PATH] < np.minimum(path_m, np.minimum(wall_m + 1, other_road_m))
     doubled |= _lasting(stations, path | doubled)
 
     # Tracks inside the kerb are a tram's, in the street.
@@ -78,7 +80,7 @@ def place(stations: Stations, sources: np.ndarray, survey: Survey) -> Placement:
     median = _mostly(stations, seen[Seen.ONCOMING] < np.minimum(PARAMS.median_m, seen[Seen.BUILDING]))
     median &= ~roundabout
     island = median | small
-    wanted = (sources != "")[stations.side] & ~roundabout & (~island | (sources == TAGGED)[stations.side])
+    wanted = (sources != "")[stations.side] & ~roundabout & (~island | tagged)
     wanted &= ~_open_ends(stations, sources != "", survey) & ~cut_off & ~doubled
     cramped &= wanted
     return Placement(offset_m, kerb_m, wanted & ~cramped, cut_off, doubled, median, cramped)

@@ -50,6 +50,10 @@ def sites(joins: Joins, placement: Placement, mode: str) -> list[Site]:
     lights = np.array([one.get("highway") == "traffic_signals" for one in tags])[halves.tail]
     crossable = ~stations.by_side(lambda road, _: is_roundabout(road))[stations.half_side] & ~banned
     minor = stations.by_side(lambda road, _: is_minor(road))[stations.half_side] & crossable
+    # A divided tertiary road is a main road, however few lanes each half has.
+    divided = placement.median[stations.panel_first[stations.half_panel]]
+    tertiary = stations.by_side(lambda road, _: road["highway"].startswith("tertiary"))[stations.half_side]
+    minor &= ~(tertiary & (divided | divided[halves.twin]))
     lights &= stations.by_side(lambda road, _: is_ordinary(road))[stations.half_side] & crossable
 
     taken = _drawn_crossings(joins)
@@ -61,10 +65,11 @@ def sites(joins: Joins, placement: Placement, mode: str) -> list[Site]:
     broken = np.bincount(stations.half, ~placement.present & stations.in_fan)[halves.twin] > 0
     mouths = np.flatnonzero((halves.degree > 2) | ((halves.degree == 1) & broken))
     at, served = _first_clear(joins, placement, mouths, taken)
-    # Where someone has mapped a junction's crossings, an arm without one has none.
+    # Where a junction's crossings and sidewalks are mapped, an arm without a crossing has none.
     unsurveyed = np.bincount(halves.tail[mouths], served)[halves.tail[mouths]] == 0
     lit = lights[mouths] & unsurveyed & (halves.degree[mouths] > 2) & (mode == ASSUMED)
-    wanted = (at >= 0) & ~served & (minor[mouths] | marked[mouths] | lit)
+    estimated = ~(placement.doubled[at] & placement.doubled[stations.opposite(at)])
+    wanted = (at >= 0) & ~served & ((minor[mouths] & (unsurveyed | estimated)) | marked[mouths] | lit)
     mouths, at = mouths[wanted], at[wanted]
     across = stations.opposite(at)
     # The two ends of a short street would each have a crossing at the same place.
