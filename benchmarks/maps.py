@@ -59,10 +59,10 @@ def bare_lines(network: Path, path: Path) -> None:
 def run_import(path: Path) -> None:
     from sidewalk_robust_planner.network.connectivity import gaps
     from sidewalk_robust_planner.network.formats.geojson import save_network
-    from sidewalk_robust_planner.network.importing.maps import import_map
+    from sidewalk_robust_planner.network.importing.maps import read_map
     from sidewalk_robust_planner.network.importing.report import describe
 
-    imported = import_map(path)
+    imported = read_map(path)
     save_network(imported.network, path.with_suffix(".geojson"))
     describe(imported, gaps(imported.network))
 

@@ -10,12 +10,14 @@ from itertools import count
 
 import numpy as np
 
-from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.arrays import Bools, Floats
 from sidewalk_robust_planner.errors import InputWarning
 from sidewalk_robust_planner.files.text import quoted
-from sidewalk_robust_planner.network.frame import LatLon, MapFrame
+from sidewalk_robust_planner.network.frame import MAX_RANGE_M, LatLon, MapFrame
 from sidewalk_robust_planner.network.graph import Segment
 from sidewalk_robust_planner.network.joining import JOIN_M, Position, join
+
+_EARTH_RADIUS_M = 6_371_000
 
 
 def mend(
@@ -41,6 +43,19 @@ def warn_of(name: object, ids: Sequence[str], what: str, noun: str = "lines") ->
     if ids:
         first = ", ".join(quoted(one) for one in ids[:3]) + (", …" if len(ids) > 3 else "")
         warnings.warn(f"{name}: {len(ids):,} of the {noun} ({first}) {what}", InputWarning, stacklevel=2)
+
+
+def strays(lon_lat: Floats) -> Bools:
+    """Which places are no longitude and latitude, or too far from most of the others to share their frame."""
+    valid = (np.abs(lon_lat) <= [180, 90]).all(axis=1)
+    lon, lat = np.radians(np.where(valid[:, None], lon_lat, 0.0)).T
+    places_m = _EARTH_RADIUS_M * np.column_stack(
+        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    )
+    middle_m = np.median(places_m[valid], axis=0) if valid.any() else 0.0
+    astray = ~valid | (np.linalg.norm(places_m - middle_m, axis=1) > MAX_RANGE_M)
+    # Where it is not a few that are astray, the whole map is wrong or too large, and is refused as that.
+    return astray & (astray.sum() <= len(astray) / 3)
 
 
 def numbered(segments: list[Segment]) -> list[Segment]:

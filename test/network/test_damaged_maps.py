@@ -22,7 +22,7 @@ from sidewalk_robust_planner.network.connectivity import gaps
 from sidewalk_robust_planner.network.formats.geojson import save_network
 from sidewalk_robust_planner.network.formats.load import load_network
 from sidewalk_robust_planner.network.formats.networkx_graph import to_networkx
-from sidewalk_robust_planner.network.importing.maps import import_map
+from sidewalk_robust_planner.network.importing.maps import read_map
 from sidewalk_robust_planner.network.importing.report import describe
 from sidewalk_robust_planner.network.snapping import Snapper
 
@@ -128,7 +128,7 @@ def outcomes(path):
     """What each reader makes of the file. A network must be fit to use, and to save and load again."""
 
     def imported():
-        result = import_map(VERSION_1, keep_out=[path]) if "keep_out" in path.name else import_map(path)
+        result = read_map(VERSION_1, keep_out=[path]) if "keep_out" in path.name else read_map(path)
         describe(result, gaps(result.network))
         save_network(result.network, path.with_name("saved.geojson"))
         return result.network
@@ -200,7 +200,7 @@ def test_a_value_of_the_wrong_type_raises_nothing_but_input_error(folder, name, 
 def test_a_name_in_a_zip_leads_nowhere(tmp_path):
     (tmp_path / "in").mkdir()
     (tmp_path / "in" / "map.zip").write_bytes(zipped({"../escaped.geojson": TEXTS["drawn.geojson"]}))
-    assert import_map(tmp_path / "in" / "map.zip").network.segments
+    assert read_map(tmp_path / "in" / "map.zip").network.segments
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["in", "map.zip"]
 
 
@@ -249,5 +249,6 @@ def test_files_past_a_limit_are_refused_within_400_mb(tmp_path):
     command = [sys.executable, "-c", UNDER_A_CAP, *(str(tmp_path / name) for name in cases)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
     assert json.loads(done.stdout) == [2] * len(cases)
-    for said, (name, (_, expected)) in zip(done.stderr.splitlines(), cases.items(), strict=True):
+    errors = [said for said in done.stderr.splitlines() if not said.startswith("Importing")]
+    for said, (name, (_, expected)) in zip(errors, cases.items(), strict=True):
         assert expected in said.partition(name)[2]

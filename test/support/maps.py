@@ -8,7 +8,7 @@ import networkx
 import pyproj
 
 from sidewalk_robust_planner.network.frame import LatLon
-from sidewalk_robust_planner.network.importing.maps import import_map
+from sidewalk_robust_planner.network.importing.maps import read_map
 
 ORIGIN = LatLon(60.17, 24.94)
 DATUM = {"datum": {"lat": ORIGIN.lat, "lon": ORIGIN.lon}, "timezone": "Europe/Helsinki"}
@@ -55,7 +55,7 @@ def write_osm(folder, *arguments, **options):
 
 
 def from_osm(folder, nodes, ways, relations=None, **options):
-    return import_map(write_osm(folder, nodes, ways, relations), datum=ORIGIN, **options)
+    return read_map(write_osm(folder, nodes, ways, relations), datum=ORIGIN, **options)
 
 
 def feature(shape, coordinates, properties):

@@ -1,24 +1,30 @@
 """`sidewalk-planner import`."""
 
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from sidewalk_robust_planner.cli.closing import conclude, option
 from sidewalk_robust_planner.cli.options import RobotOption
-from sidewalk_robust_planner.cli.outputs import refuse_to_overwrite
-from sidewalk_robust_planner.errors import InputError, InputWarning
-from sidewalk_robust_planner.files.text import quoted
-from sidewalk_robust_planner.network.frame import LatLon
-from sidewalk_robust_planner.network.robot import load_robot
+from sidewalk_robust_planner.cli.progress import progress_bar, waiting
+from sidewalk_robust_planner.errors import InputWarning
+from sidewalk_robust_planner.files import kinds
+from sidewalk_robust_planner.files.outputs import check_outputs
+
+_QUICK_BYTES = 3_000_000
+"""A smaller map is imported in seconds, and needs no progress bar."""
 
 
 def command(
     maps: Annotated[
         list[Path],
         typer.Argument(
-            metavar="MAP", help="OpenStreetMap (.osm, .osm.pbf), OpenSidewalks, GeoJSON lines or GraphML."
+            metavar="MAP",
+            help="OpenStreetMap (.osm, .osm.pbf), OpenSidewalks, Overture, GeoJSON lines or GraphML.",
         ),
     ],
     output: Annotated[
@@ -42,6 +48,13 @@ def command(
             " or also assume them beside ordinary streets where the map is silent.",
         ),
     ] = "drawn",
+    where: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FIELD=VALUE",
+            help="Keep only a GeoJSON layer's lines with this value. Repeat it for more values or fields.",
+        ),
+    ] = None,
     keep_out: Annotated[
         list[Path] | None,
         typer.Option(metavar="POLYGONS.geojson", help="Drop what touches these. Repeatable."),
@@ -54,40 +67,49 @@ def command(
     ] = None,
 ) -> None:
     """Make a network of what a wheeled robot may use in a map, and report what was dropped and why."""
+    check_outputs((output, kinds.NETWORK), (plot, kinds.PICTURE), inputs=[*maps, *(keep_out or ()), robot])
     from sidewalk_robust_planner.network.connectivity import gaps
     from sidewalk_robust_planner.network.formats.geojson import save_network
-    from sidewalk_robust_planner.network.importing.maps import import_map
-    from sidewalk_robust_planner.network.importing.region import Box
+    from sidewalk_robust_planner.network.importing.maps import read_map
     from sidewalk_robust_planner.network.importing.report import describe
 
-    if plot is not None:
-        from sidewalk_robust_planner.drawing.figure import picture_format
-
-        picture_format(plot)
-    refuse_to_overwrite(output, *maps, *(keep_out or ()), robot)
-    imported = import_map(
-        *maps,
-        robot=load_robot(robot),
-        box=None if bbox is None else Box(*_numbers(bbox, "--bbox", "W,S,E,N")),
-        datum=None if datum is None else LatLon(*_numbers(datum, "--datum", "LAT,LON")),
-        timezone=timezone,
-        keep_out=keep_out or (),
-        sidewalks=sidewalks,
-        islands=not drop_islands,
-    )
-    save_network(imported.network, output)
-    missing = gaps(imported.network)
-    print(describe(imported, missing))
+    with _progress(maps) as report:
+        imported = read_map(
+            *maps,
+            bbox=bbox,
+            timezone=timezone,
+            datum=datum,
+            robot=robot,
+            sidewalks=sidewalks,
+            where=where,
+            keep_out=keep_out,
+            drop_islands=drop_islands,
+            progress=lambda share: report(round(80 * share), 100),
+        )
+        report(80, 100)
+        save_network(imported.network, output)
+        report(90, 100)
+        missing = gaps(imported.network)
+        account = describe(imported, missing)
+        report(100, 100)
+    print(account)
     if timezone is None and imported.network.timezone == "UTC":
         warnings.warn("no --timezone was given, so hours of the day are in UTC", InputWarning, stacklevel=1)
     if plot is not None:
         from sidewalk_robust_planner.drawing.import_map import draw_import
 
-        draw_import(imported, missing, plot)
+        with waiting("Drawing the network"):
+            draw_import(imported, missing, plot)
+    conclude(
+        output, plot, then=["simulate", output, "-o", output.with_suffix(".csv"), *option("--robot", robot)]
+    )
 
 
-def _numbers(text: str, option: str, form: str) -> list[float]:
-    try:
-        return [float(number) for number, _ in zip(text.split(","), form.split(","), strict=True)]
-    except ValueError:
-        raise InputError(f"{option} must be {form} in degrees, not {quoted(text)}") from None
+@contextmanager
+def _progress(maps: list[Path]) -> Iterator[Callable[[int, int], None]]:
+    if sum(path.stat().st_size for path in maps if path.is_file()) > _QUICK_BYTES:
+        with progress_bar("Importing") as report:
+            yield report
+    else:
+        with waiting("Importing"):
+            yield lambda done, total: None

@@ -1,8 +1,8 @@
 """Reading GeoJSON features, packed so that a city's worth fits in a robot's memory."""
 
 from array import array
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from sidewalk_robust_planner.network.formats.properties import unnested
 MAX_POSITIONS = 16_000_000
 POINT, LINE, POLYGON = "Point", "LineString", "Polygon"
 _FEWEST_POINTS = {POINT: 1, LINE: 2, POLYGON: 3}
+_NO_FEATURE = "no feature"
 _SHAPES = {name: shape for shape in _FEWEST_POINTS for name in (shape, f"Multi{shape}")}
 
 
@@ -36,6 +37,16 @@ class Feature(NamedTuple):
         """Names are in lower case, and null values are left out."""
         return {key: value for key, value in zip(self.keys, self.values, strict=True) if value is not None}
 
+    def fault(self) -> str:
+        """Why its geometry cannot be read, if it cannot."""
+        if self.shape == _NO_FEATURE:
+            return f"{quoted(str(self.values[0]))} is not a GeoJSON feature"
+        if self.shape and self.shape not in _FEWEST_POINTS:
+            return f"the geometry {quoted(self.shape)} cannot be read: save it as points, lines or polygons"
+        if self.shape and not self.breaks:
+            return f"a {self.shape} needs {_FEWEST_POINTS[self.shape]} or more positions, each two numbers"
+        return ""
+
 
 @dataclass(frozen=True)
 class Collection:
@@ -45,6 +56,8 @@ class Collection:
     members: dict[str, Any]
     features: list[Feature]
     points: Floats
+    spellings: dict[str, str] = field(default_factory=dict)
+    """How the file writes each property's name."""
 
     def has(self, key: str) -> bool:
         """Whether any feature has this property."""
@@ -55,9 +68,16 @@ class Collection:
         for number, feature in enumerate(self.features, 1):
             if feature.shape == shape:
                 if not feature.breaks:
-                    fewest = _FEWEST_POINTS[shape]
-                    raise self.error(number, f"a {shape} needs {fewest} or more positions, each two numbers")
+                    raise self.error(number, feature.fault())
                 yield number, feature
+
+    def with_properties(self, changed: Callable[[str, dict[str, Any]], dict[str, Any]]) -> "Collection":
+        """The file with what `changed` makes of each feature's shape and properties."""
+        features = []
+        for feature in self.features:
+            properties = changed(feature.shape, feature.properties())
+            features.append(feature._replace(keys=tuple(properties), values=tuple(properties.values())))
+        return replace(self, features=features)
 
     def error(self, number: int, text: object) -> InputError:
         """An error located at a feature."""
@@ -78,8 +98,11 @@ class Collection:
         return points
 
 
-def read_features(path: str | Path, data: bytes | None = None) -> Collection:
-    """The features of a file, or of `data` that messages call `path`."""
+def read_features(path: str | Path, data: bytes | None = None, *, strict: bool = True) -> Collection:
+    """The features of a file, or of `data` that messages call `path`.
+
+    Unless `strict`, an entry that is no point, line or polygon is left for the caller to find by its `fault`.
+    """
     packer = _Packer()
     # No name holds a file's bytes here, so they are freed before its features are built.
     top = parse_json(_within_limits(path, data), path, object_hook=packer.hook)
@@ -88,20 +111,21 @@ def read_features(path: str | Path, data: bytes | None = None) -> Collection:
     if isinstance(top, Feature):
         top = {"features": [top]}
     if isinstance(top, dict) and "elements" in top:
-        raise InputError(f"{path}: is Overpass's JSON, not GeoJSON: ask for [out:xml]")
+        raise InputError(
+            f"{path}: is Overpass's JSON, not GeoJSON: convert it with `sidewalk-planner import`"
+        )
     if not isinstance(top, dict) or not isinstance(features := top.pop("features", None), list):
         raise InputError(f'{path}: is not GeoJSON: it has no list of "features"')
     for index, feature in enumerate(features):
         if isinstance(feature, dict):
             features[index] = feature = packer.pack(feature)
         if not isinstance(feature, Feature):
-            raise InputError(f"{path}, feature {index + 1}: {quoted(str(feature))} is not a GeoJSON feature")
-        if feature.shape and feature.shape not in _FEWEST_POINTS:
-            raise InputError(
-                f"{path}, feature {index + 1}: the geometry {quoted(feature.shape)} cannot be read:"
-                " save it as points, lines or polygons"
-            )
-    return Collection(str(path), top, features, np.frombuffer(packer.numbers).reshape(-1, 2))
+            features[index] = feature = Feature(_NO_FEATURE, (), ("",), (feature,))
+        if strict and feature.shape and feature.shape not in _FEWEST_POINTS:
+            raise InputError(f"{path}, feature {index + 1}: {feature.fault()}")
+    return Collection(
+        str(path), top, features, np.frombuffer(packer.numbers).reshape(-1, 2), packer.spellings()
+    )
 
 
 def _within_limits(path: str | Path, data: bytes | None) -> bytes:
@@ -117,6 +141,11 @@ class _Packer:
         self.numbers = array("d")
         self._keys: dict[tuple[str, ...], tuple[str, ...]] = {}
         self._texts: dict[str, str] = {}
+
+    def spellings(self) -> dict[str, str]:
+        return {
+            key: name for names, keys in self._keys.items() for name, key in zip(names, keys, strict=True)
+        }
 
     def hook(self, value: dict[str, Any]) -> Any:
         """Pack a feature as soon as it is parsed. One with a `crs` is a whole file, and waits."""
@@ -150,10 +179,13 @@ class _Packer:
                 if len(part) < _FEWEST_POINTS[shape]:
                     raise IndexError
                 for position in part:
-                    numbers.append(position[0])
-                    numbers.append(position[1])
+                    if type(position) is not list:
+                        raise TypeError
+                    # Some converters write numbers as text.
+                    numbers.append(float(position[0]))
+                    numbers.append(float(position[1]))
                 breaks.append(len(numbers) // 2)
-        except (TypeError, LookupError, OverflowError):
+        except (TypeError, LookupError, OverflowError, ValueError):
             del numbers[2 * breaks[0] :]
             return ()
         return tuple(breaks)

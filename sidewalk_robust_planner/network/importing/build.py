@@ -1,6 +1,6 @@
 """From a survey to the network that one robot can drive."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,40 +8,51 @@ import numpy as np
 import shapely
 
 from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
-from sidewalk_robust_planner.network.frame import LatLon, MapFrame, central_datum
+from sidewalk_robust_planner.network.frame import MapFrame
 from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.network.importing.attractions import attractions_near
+from sidewalk_robust_planner.network.importing.conflicts.barrier_lines import with_kerb_lines
+from sidewalk_robust_planner.network.importing.conflicts.intersections import Lines
+from sidewalk_robust_planner.network.importing.conflicts.resolve import resolve
+from sidewalk_robust_planner.network.importing.conflicts.traffic import Traffic
 from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, nothing_left
+from sidewalk_robust_planner.network.importing.nearby import mapped_lines
+from sidewalk_robust_planner.network.importing.options import ImportOptions
 from sidewalk_robust_planner.network.importing.osm import areas, rules
 from sidewalk_robust_planner.network.importing.osm.assumptions import assumptions
-from sidewalk_robust_planner.network.importing.osm.barriers import stop_at_barriers
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece, cut, junctions
-from sidewalk_robust_planner.network.importing.osm.signals import mark_signals, without_poles
+from sidewalk_robust_planner.network.importing.osm.platforms import with_platforms
+from sidewalk_robust_planner.network.importing.osm.signals import without_poles
 from sidewalk_robust_planner.network.importing.osm.tags import (
     direction,
+    ground_layer,
     is_road,
     is_walkway,
+    layer,
     sidewalks_as_tags,
     width_m,
 )
-from sidewalk_robust_planner.network.importing.region import Box
 from sidewalk_robust_planner.network.importing.sidewalks.derive import derive_sidewalks
-from sidewalk_robust_planner.network.importing.survey import Survey, runs
+from sidewalk_robust_planner.network.importing.survey import Survey, Tags, Way, runs
 from sidewalk_robust_planner.network.robot import Robot
 
+_OF_THE_CROSSING = ("kerb", "curb", "sloped_curb", "crossing", "wheelchair")
+"""On a road's node, these describe the way over the road and not the way along it."""
 
-def build(
-    survey: Survey, robot: Robot, datum: LatLon | None, timezone: str, box: Box | None, sidewalks: str
-) -> Imported:
+
+def build(survey: Survey, options: ImportOptions) -> Imported:
     """Apply the rules, cut the ways into segments, and account for everything that is left out."""
-    highways = [*(way.nodes for way in survey.ways), *(ring for area in survey.areas for ring in area.outer)]
-    places = [survey.points[node] for nodes in highways for node in nodes if node in survey.points]
-    if not places:
+    robot = options.robot
+    survey = survey.without_strays()
+    datum = options.datum or survey.middle()
+    if datum is None or not survey.points:
         raise nothing_left(survey.name, [])
-    datum = datum or central_datum(np.array(places))
     frame = MapFrame(datum)
-    survey = survey.projected(frame)
-    notes = [] if sidewalks == "drawn" else derive_sidewalks(survey, sidewalks, robot)
+    survey = with_platforms(survey).projected(frame)
+    survey.node_tags = with_kerb_lines(survey.node_tags, survey.barriers)
+    options.progress(0.5)
+    notes = [] if options.sidewalks == "drawn" else derive_sidewalks(survey, options.sidewalks)
+    options.progress(0.65)
     xy = survey.points
 
     ways = [way._replace(nodes=run) for way in sorted(survey.ways, key=_order) for run in runs(way.nodes, xy)]
@@ -50,57 +61,91 @@ def build(
     closed_squares = [area for area in squares if rules.way_refusal(area.tags, robot)]
     ways += areas.outlines([*open_squares, *closed_squares], ways, xy)
     verdicts = [(way, rules.way_refusal(way.tags, robot)) for way in ways]
-    usable = [way for way, reason in verdicts if not reason]
-    dropped = [
-        Dropped(
-            reason,
-            np.array([xy[n] for n in way.nodes]),
-            is_road(way.tags) * sidewalks_as_tags(way.tags),
-        )
-        for way, reason in verdicts
-        if reason
-    ]
+    driven = {way.label for way, reason in verdicts if not reason and is_road(way.tags)}
+    traffic = Traffic([*(way for way in survey.ways if is_road(way.tags)), *survey.rails], xy, driven)
+    barriers = Lines(survey.barriers, xy)
+    usable, dropped = _sorted_out(verdicts, traffic, survey, robot)
 
-    on_usable = {node for way in usable for node in way.nodes}
-    refusals = {n: rules.node_refusal(tags, robot) for n, tags in survey.node_tags.items() if n in on_usable}
-    blocked = {node: reason for node, reason in refusals.items() if reason}
+    blocked = _blocked(usable, survey.node_tags, robot)
     refused = [way for way, reason in verdicts if reason]
-    chords = list(areas.across(open_squares, usable, refused, blocked, _obstacles(survey), xy))
+    chords = list(areas.across(open_squares, usable, refused, blocked, _obstacles(survey, barriers), xy))
     # Walkways that this robot cannot use still make junctions, so that ids do not depend on the robot.
-    stops = junctions(way for way in (*ways, *chords) if is_walkway(way.tags)) | blocked.keys()
+    stops = junctions(way for way in (*ways, *chords) if is_walkway(way.tags) or way.label in driven)
     node_tags = without_poles(survey.node_tags, ways)
-    pieces = cut([*usable, *chords], stops, node_tags, xy, labels_are_ids=survey.labels_are_ids)
-    check_limit(survey.name, len(pieces), MAX_SEGMENTS, "segments")
-    mark_signals(pieces, node_tags)
-    pieces, barred = stop_at_barriers(pieces, blocked, xy)
-    dropped += barred
+    pieces = cut(
+        [*usable, *chords], stops | blocked.keys(), node_tags, xy, labels_are_ids=survey.labels_are_ids
+    )
+    check_limit(survey.name, len(pieces), MAX_SEGMENTS, "segments (see --bbox)")
+    options.progress(0.75)
+    pieces, lost, impassable = resolve(pieces, traffic, barriers, blocked, node_tags, xy, robot)
+    dropped += lost
     if not pieces:
         raise nothing_left(survey.name, dropped)
-    segments = _with_attractions([_segment(piece) for piece in pieces], pieces, survey)
-    network = Network(segments, positions=xy, datum=datum, timezone=timezone)
-    barriers = [Dropped(reason, np.array([xy[node]])) for node, reason in blocked.items()]
-    return Imported(
-        network, dropped, notes + assumptions(survey, usable, pieces, box, frame), barriers=barriers
+    options.progress(0.85)
+    network = Network(
+        _with_attractions([_segment(piece, traffic) for piece in pieces], pieces, survey),
+        positions=xy,
+        datum=datum,
+        timezone=options.timezone or "UTC",
+        surroundings=mapped_lines(traffic, barriers, survey.buildings, robot),
     )
+    notes += assumptions(survey, usable, pieces, options.box, frame)
+    return Imported(network, dropped, notes, barriers=impassable, sidewalks=options.sidewalks)
 
 
 def _order(way: Any) -> tuple[int, str]:
     return len(way.label), way.label
 
 
-def _obstacles(survey: Survey) -> list[Any]:
+def _sorted_out(
+    verdicts: Sequence[tuple[Way, str | None]], traffic: Traffic, survey: Survey, robot: Robot
+) -> tuple[list[Way], list[Dropped]]:
+    """The stretches that the robot may use, and the rest."""
+    usable, dropped = [], []
+    for whole, refusal in verdicts:
+        for way, under in [(whole, "")] if refusal else traffic.beside(whole):
+            reason = refusal or (
+                under and ("on the rails" if under in ("rail", "tram") else rules.CARRIAGEWAY)
+            )
+            if reason:
+                line = np.array([survey.points[node] for node in way.nodes])
+                road = way.tags if is_road(way.tags) else None
+                dropped.append(Dropped(reason, line, sidewalks_as_tags(road or {}), road))
+            else:
+                usable.append(way._replace(source="shared") if rules.is_shared(way.tags, robot) else way)
+    return usable, dropped
+
+
+def _blocked(usable: Sequence[Way], node_tags: Mapping[str, Tags], robot: Robot) -> dict[str, str]:
+    """Why the robot cannot pass each node that it cannot."""
+    walked = {node for way in usable if not is_road(way.tags) for node in way.nodes}
+    driven = {node for way in usable if is_road(way.tags) for node in way.nodes} - walked
+    blocked = {}
+    for node, tags in node_tags.items():
+        if node in driven and "barrier" not in tags:
+            tags = {
+                key: value for key, value in tags.items() if key.partition(":")[0] not in _OF_THE_CROSSING
+            }
+        if (node in walked or node in driven) and (reason := rules.node_refusal(tags, robot)):
+            blocked[node] = reason
+    return blocked
+
+
+def _obstacles(survey: Survey, barriers: Lines) -> list[Any]:
+    """What a way across a square must not cross."""
+    if not survey.areas:
+        return []
     lines = [
-        shapely.linestrings([survey.points[node] for node in run])
-        for way in (survey.barriers if survey.areas else ())
-        if way.tags.get("kerb") not in ("flush", "lowered") and not way.tags.get("layer", "").startswith("-")
-        for run in runs(way.nodes, survey.points)
+        shape
+        for way, shape in zip(barriers.ways, barriers.tree.geometries, strict=True)
+        if way.tags.get("kerb") not in ("flush", "lowered") and layer(way.tags) >= 0
     ]
     return lines + [one.shape for one in (*survey.buildings, *survey.waters)]
 
 
-def _segment(piece: Piece) -> Segment:
+def _segment(piece: Piece, traffic: Traffic) -> Segment:
     tags = piece.way.tags
-    heading = 0 if piece.kind == "square" else direction(tags)
+    heading = 0 if tags.get("area") == "yes" else direction(tags)
     nodes, points = (piece.nodes[::-1], piece.points[::-1]) if heading < 0 else (piece.nodes, piece.points)
     as_crossing = {**tags, "footway": "crossing"} if piece.kind == "crossing" else tags
     return Segment(
@@ -114,8 +159,17 @@ def _segment(piece: Piece) -> Segment:
         osm_way=piece.way.osm_way,
         name=tags.get("name", ""),
         signal=piece.signal,
+        source=piece.way.source,
+        crosses=piece.crosses,
+        button=piece.button,
+        layer=ground_layer(tags) or (layer(tags) if layer(tags) and _passes_a_road(piece, traffic) else 0),
         line=np.array(points) if len(points) > 2 else None,
     )
+
+
+def _passes_a_road(piece: Piece, traffic: Traffic) -> bool:
+    """With a `layer` alone, a way is a tunnel or a bridge only if it goes under or over something."""
+    return not piece.crosses and traffic.tree.query(shapely.linestrings(piece.points), "crosses").size > 0
 
 
 def _with_attractions(segments: list[Segment], pieces: Sequence[Piece], survey: Survey) -> list[Segment]:

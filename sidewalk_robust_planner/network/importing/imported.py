@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.network.importing.survey import Tags
 from sidewalk_robust_planner.network.legs import distances_along
 
 
@@ -18,6 +19,8 @@ class Dropped(NamedTuple):
     line: Floats
     tagged_sidewalks: int = 0
     """On how many sides this road has a sidewalk that is only a tag."""
+    road: Tags | None = None
+    """Its tags, if it is a road."""
 
     @property
     def length_m(self) -> float:
@@ -35,6 +38,8 @@ class Imported:
     """Shapely polygons in the map frame."""
     barriers: list[Dropped] = field(default_factory=list)
     """Every node that the robot cannot pass, even at a dead end, where it cuts nothing."""
+    sidewalks: str = "drawn"
+    """Which sidewalks were asked for."""
 
     def without(self, reasons: Mapping[int, str], name: object) -> "Imported":
         """The map called `name` less some segments, given by index with the reason for each."""
@@ -50,7 +55,11 @@ def nothing_left(name: object, dropped: list[Dropped]) -> InputError:
     """The error for a map that gives no network."""
     reasons = Counter(one.reason[:36] for one in dropped).most_common(4)
     why = f" (dropped: {', '.join(f'{count:,} {reason}' for reason, count in reasons)})" if reasons else ""
-    advice = tagged_sidewalks(dropped) or "Check the area, any --bbox, and the robot's limits."
+    advice = "Check the area, any --bbox, and the robot's limits."
+    if tagged := tagged_sidewalks(dropped):
+        advice = f"{tagged} Try --sidewalks tagged."
+    elif any(one.road for one in dropped):
+        advice += " Where the map has only streets, try --sidewalks assumed."
     return InputError(f"{name}: has no sidewalks that the robot can use{why}. {advice}")
 
 

@@ -2,17 +2,20 @@
 
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
 
 from sidewalk_robust_planner.network.formats.properties import as_text
-from sidewalk_robust_planner.network.frame import MapFrame, to_map_frame
+from sidewalk_robust_planner.network.frame import LatLon, MapFrame, central_datum, to_map_frame
 from sidewalk_robust_planner.network.joining import Position
+from sidewalk_robust_planner.network.mending import strays, warn_of
 
 _AS_WRITTEN = ("name", "id", "_id", "_u_id", "_v_id")
+_OVERRULED = ("highway", "surface", "foot", "access", "barrier", "kerb", "wheelchair")
+"""Where both are given, the schema's value is only the nearest that it allows to the one in `ext:`."""
 
 Tags: TypeAlias = Mapping[str, str]
 """In OpenStreetMap's vocabulary, which OpenSidewalks shares."""
@@ -59,6 +62,8 @@ class Survey:
     rails: list[Way] = field(default_factory=list)
     barriers: list[Way] = field(default_factory=list)
     """Fences, walls, kerbs and the like that are drawn as lines."""
+    platforms: list[Way] = field(default_factory=list)
+    """Of buses, trams and trains, where they are not highways too."""
     buildings: list[Footprint] = field(default_factory=list)
     waters: list[Footprint] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
@@ -68,6 +73,20 @@ class Survey:
     """Each one's place, and its worth in shops."""
     labels_are_ids: bool = False
     """Whether a way that stays in one piece keeps its label as its id."""
+
+    def middle(self) -> LatLon | None:
+        """The default datum, from the highways alone, if there are any."""
+        rings = (ring for area in self.areas for ring in (*area.outer, *area.inner))
+        lines = (*(way.nodes for way in self.ways), *rings)
+        places = [self.points[node] for nodes in lines for node in nodes if node in self.points]
+        return central_datum(np.array(places)) if places else None
+
+    def without_strays(self) -> "Survey":
+        """The survey less the odd node that lies far from all the rest, with a warning."""
+        astray = list(compress(self.points, strays(np.array(list(self.points.values())).reshape(-1, 2))))
+        warn_of(self.name, astray, "lie far from the rest of the map, so were left out", "nodes")
+        gone = set(astray)
+        return replace(self, points={n: p for n, p in self.points.items() if n not in gone}) if gone else self
 
     def projected(self, frame: MapFrame) -> "Survey":
         """The survey in the map frame. Footprints and shops on the far side of the earth are left out."""
@@ -100,8 +119,14 @@ def runs(nodes: Sequence[str], present: Container[str]) -> Iterator[list[str]]:
 
 
 def tags_of(properties: Mapping[str, Any]) -> dict[str, str]:
-    """Typed properties as tags. A list, which OSMnx makes of merged ways, becomes `a;b`."""
+    """Typed properties as tags. A list, which OSMnx makes of merged ways, becomes `a;b`.
+
+    OpenSidewalks' converter moves what its schema lacks to `ext:` keys, which count as the tags they were.
+    """
     texts = {str(key): _text(value) for key, value in properties.items()}
+    for key, text in [(key[4:], text) for key, text in texts.items() if key.startswith("ext:") and text]:
+        if not texts.get(key) or key in _OVERRULED:
+            texts[key] = text
     return {k: v if k in _AS_WRITTEN else v.lower() for k, v in texts.items() if v not in ("", "nan")}
 
 

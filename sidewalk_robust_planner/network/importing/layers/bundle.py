@@ -33,7 +33,7 @@ def read_zip(path: Path) -> list[Collection]:
                     )
                 with archive.open(member) as file:
                     data = file.read(member.file_size + 1)
-                files.append(read_features(name, data))
+                files.append(read_features(name, data, strict=False))
     except _DAMAGE:
         raise InputError(f"{path}: the zip is damaged, cut short or locked: copy the file again") from None
     return _at_least_one(files, path)
@@ -46,7 +46,7 @@ def read_folder(path: Path) -> list[Collection]:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     check_limit(path, len(paths), MAX_FILES, "GeoJSON files")
-    return _at_least_one([read_features(file) for file in paths], path)
+    return _at_least_one([read_features(file, strict=False) for file in paths], path)
 
 
 def companions(path: Path) -> list[Path]:

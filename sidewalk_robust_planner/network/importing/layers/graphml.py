@@ -15,7 +15,7 @@ from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES, MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.files.text import read_bytes
 from sidewalk_robust_planner.network.frame import LatLon
-from sidewalk_robust_planner.network.importing.imported import Dropped, Imported
+from sidewalk_robust_planner.network.importing.imported import Imported
 from sidewalk_robust_planner.network.importing.layers.graphs import convert
 from sidewalk_robust_planner.network.robot import Robot
 
@@ -46,12 +46,12 @@ def import_graphml(path: Path, robot: Robot, datum: LatLon | None, timezone: str
     for _, _, attributes in graph.edges(data=True):
         attributes.update({key: _typed(key, value) for key, value in attributes.items()})
     try:
-        network, refused = convert(graph, robot, datum, timezone)
+        imported = convert(graph, robot, datum, timezone)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    if network.xy is None or network.datum is None:
+    if imported.network.xy is None or imported.network.datum is None:
         raise InputError(f"{path}: needs nodes with x and y, and either a crs or --datum for their origin")
-    return Imported(network, [Dropped(reason, line) for reason, line in refused if line is not None])
+    return imported
 
 
 def _typed(key: str, value: Any) -> Any:

@@ -14,9 +14,13 @@ from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.network.formats.crs import lon_lat_from
 from sidewalk_robust_planner.network.frame import LatLon, central_datum, to_map_frame
 from sidewalk_robust_planner.network.graph import Network, Segment
+from sidewalk_robust_planner.network.importing.imported import Dropped, Imported
 from sidewalk_robust_planner.network.importing.layers.lines import fields_of, refusal
+from sidewalk_robust_planner.network.importing.layers.overlay import overlaid
 from sidewalk_robust_planner.network.importing.layers.reverse_edges import paired_edges
+from sidewalk_robust_planner.network.importing.nearby import with_near_surroundings
 from sidewalk_robust_planner.network.importing.osm.rules import node_refusal
+from sidewalk_robust_planner.network.importing.osm.tags import strictest
 from sidewalk_robust_planner.network.importing.survey import tags_of
 from sidewalk_robust_planner.network.legs import distances_along
 from sidewalk_robust_planner.network.mending import numbered
@@ -31,24 +35,22 @@ def from_networkx(
     Opposite edges that agree become one two-way segment. Where edges or nodes carry OpenStreetMap's tags,
     those that the robot cannot use are left out, with a warning.
     """
-    network, refused = convert(graph, robot or Robot(), datum, timezone)
-    if refused:
-        reasons = Counter(reason for reason, _ in refused).most_common()
+    imported = convert(graph, robot or Robot(), datum, timezone)
+    if imported.dropped:
+        reasons = Counter(one.reason for one in imported.dropped).most_common()
         found = ", ".join(f"{count:,} {reason}" for reason, count in reasons)
         warnings.warn(f"edges that the robot cannot use were left out: {found}", InputWarning, stacklevel=2)
-    return network
+    return with_near_surroundings(imported.network)
 
 
-def convert(
-    graph: Any, robot: Robot, datum: LatLon | None, timezone: str | None
-) -> tuple[Network, list[tuple[str, Floats | None]]]:
-    """The network, and the reason and line of each edge that was left out."""
+def convert(graph: Any, robot: Robot, datum: LatLon | None, timezone: str | None) -> Imported:
+    """The network, and the edges that were left out, whose lines are empty if the graph has no geometry."""
     check_limit("the graph", graph.number_of_edges(), 2 * MAX_SEGMENTS, "edges")
     if len({str(node) for node in graph}) < len(graph):
         raise InputError("the graph has two nodes whose names are the same as text, such as 1 and '1'")
     positions, datum, project = _positions(graph, datum)
     blocked = {node: node_refusal(tags_of(data), robot) for node, data in graph.nodes(data=True)}
-    segments, refused = [], []
+    segments, dropped, others = [], [], []
     for tail, head, data, oneway in paired_edges(graph, robot):
         try:
             line = (
@@ -57,16 +59,23 @@ def convert(
                 else _line(data, positions[str(tail)], positions[str(head)], project)
             )
             if reason := refusal(data, robot) or blocked[tail] or blocked[head]:
-                refused.append((reason, line))
+                dropped.append(Dropped(reason, np.empty((0, 2)) if line is None else line))
+                others.append((strictest(tags_of(data)), dropped[-1].line))
             else:
-                segments.append(_segment(str(tail), str(head), data, oneway, line))
+                segments.append(_segment(str(tail), str(head), data, oneway, line, robot))
         except InputError as error:
             raise InputError(f"the edge from {tail} to {head}: {error}") from None
     if not segments:
         raise InputError("the graph has no edges that the robot can use: it needs footways, not roads")
     _warn_of_lost_kerbs(graph)
     timezone = timezone or str(graph.graph.get("timezone", "UTC"))
-    return Network(numbered(segments), positions=positions, datum=datum, timezone=timezone), refused
+    imported = Imported(
+        Network(numbered(segments), positions=positions, datum=datum, timezone=timezone), dropped
+    )
+    if positions is None:
+        return imported
+    points = [(tags_of(data), np.array([positions[str(node)]])) for node, data in graph.nodes(data=True)]
+    return overlaid(imported, others, points, robot, "the graph")
 
 
 def _warn_of_lost_kerbs(graph: Any) -> None:
@@ -134,7 +143,9 @@ def _line(
     return np.vstack([start, line[::step][1:-1], end])
 
 
-def _segment(tail: str, head: str, data: dict[str, Any], oneway: bool, line: Floats | None) -> Segment:
+def _segment(
+    tail: str, head: str, data: dict[str, Any], oneway: bool, line: Floats | None, robot: Robot
+) -> Segment:
     ways = data.get("osmid", [])
     way = min(map(str, ways), default="") if isinstance(ways, list) else str(ways)
     given = {"id": f"w{way}:{tail}-{head}" if way else f"{tail}-{head}"}
@@ -142,7 +153,7 @@ def _segment(tail: str, head: str, data: dict[str, Any], oneway: bool, line: Flo
     given |= {"length_m": data["length"]} if "length" in data else {}
     if isinstance(data.get("name"), list):
         data = {**data, "name": "; ".join(sorted(map(str, data["name"])))}
-    fields = fields_of({**given, **data, "from": tail, "to": head, "oneway": oneway})
+    fields = fields_of({**given, **data, "from": tail, "to": head, "oneway": oneway}, robot)
     if "length_m" not in fields:
         if line is None:
             raise InputError("it needs a `length` in metres, or nodes with `x` and `y`")

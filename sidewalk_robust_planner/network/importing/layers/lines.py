@@ -12,10 +12,20 @@ from sidewalk_robust_planner.errors import InputWarning
 from sidewalk_robust_planner.network.formats.features import LINE, POINT, POLYGON, Collection
 from sidewalk_robust_planner.network.formats.geojson import read_network, stated_datum
 from sidewalk_robust_planner.network.formats.properties import segment_fields
+from sidewalk_robust_planner.network.formats.vocabulary import names_a_crossing
 from sidewalk_robust_planner.network.frame import LatLon, central_datum, to_map_frame
 from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, nothing_left
+from sidewalk_robust_planner.network.importing.layers.overlay import overlaid
 from sidewalk_robust_planner.network.importing.osm import rules
-from sidewalk_robust_planner.network.importing.osm.tags import kind, strictest, tagged_width_m, width_m
+from sidewalk_robust_planner.network.importing.osm.tags import (
+    ground_layer,
+    has_button,
+    is_rail,
+    kind,
+    strictest,
+    tagged_width_m,
+    width_m,
+)
 from sidewalk_robust_planner.network.importing.survey import tags_of
 from sidewalk_robust_planner.network.joining import JOIN_M
 from sidewalk_robust_planner.network.mending import warn_of
@@ -30,22 +40,29 @@ def import_lines(file: Collection, robot: Robot, datum: LatLon | None, timezone:
     lon_lat = file.lon_lat()
     datum = datum or stated_datum(file) or central_datum(lon_lat)
     xy = to_map_frame(lon_lat, datum, file.name)
-    barriers = [
-        Dropped(reason, xy[[row]])
+    points = [
+        (tags_of(feature.properties()), xy[[row]])
         for _, feature in file.each(POINT)
-        if (reason := rules.node_refusal(tags_of(feature.properties()), robot))
         for row in range(feature.breaks[0], feature.breaks[-1])
     ]
-    features, dropped = list(file.features), []
+    barriers = [
+        Dropped(reason, point) for tags, point in points if (reason := rules.node_refusal(tags, robot))
+    ]
+    features, dropped, others = list(file.features), [], []
     for number, feature in file.each(LINE):
         if reason := refusal(feature.properties(), robot):
-            dropped += [Dropped(reason, xy[start:stop]) for start, stop in pairwise(feature.breaks)]
+            lines = [xy[start:stop] for start, stop in pairwise(feature.breaks)]
+            dropped += [Dropped(reason, line) for line in lines]
+            others += [(dict(strictest(tags_of(feature.properties()))), line) for line in lines]
             features[number - 1] = feature._replace(shape="")
     if not any(feature.shape == LINE for feature in features):
         raise nothing_left(file.name, dropped)
     usable = replace(file, features=features)
-    network = read_network(usable, datum=datum, timezone=timezone, fields_of=fields_of)
-    return _barred(Imported(network, dropped), barriers, file.name)
+    network = read_network(
+        usable, datum=datum, timezone=timezone, fields_of=lambda given: fields_of(given, robot)
+    )
+    imported = _barred(Imported(network, dropped), barriers, file.name)
+    return overlaid(imported, others, points, robot, file.name)
 
 
 def _warn_of_losses(file: Collection, datum: LatLon | None) -> None:
@@ -77,10 +94,16 @@ def refusal(properties: Mapping[str, Any], robot: Robot) -> str | None:
     tags = tags_of(properties)
     if "width_m" in tags:
         tags["width"] = tags["width_m"]
+    if "highway" not in tags and (is_rail(tags) or tags.get("barrier", "no") != "no"):
+        return "railway" if is_rail(tags) else f"barrier={tags['barrier']}"
+    if tags.get("crosses") in ("rail", "tram") and not robot.crosses_rails:
+        return "crosses rails"
+    if (tags.get("button") == "yes" or has_button(tags)) and not robot.presses_buttons:
+        return "needs a button pressed"
     return rules.way_refusal(strictest({"highway": "footway", **tags}), robot)
 
 
-def fields_of(properties: Mapping[str, Any]) -> dict[str, Any]:
+def fields_of(properties: Mapping[str, Any], robot: Robot | None = None) -> dict[str, Any]:
     """A segment's own properties, and what tags such as `width` and `footway` add to them."""
     tags = strictest(tags_of(properties))
     fields: dict[str, Any] = {}
@@ -88,4 +111,8 @@ def fields_of(properties: Mapping[str, Any]) -> dict[str, Any]:
         fields = {"kind": kind({"highway": "footway", **tags}), "width_m": width_m(tags)}
     elif (tagged_m := tagged_width_m(tags)) is not None:
         fields = {"width_m": tagged_m}
-    return fields | segment_fields(properties)
+    fields |= {"kind": "crossing"} if "footway" not in tags and names_a_crossing(properties) else {}
+    fields |= {"source": "shared"} if robot and rules.is_shared(tags, robot) else {}
+    fields |= {"button": True} if has_button(tags) else {}
+    fields |= segment_fields(properties)
+    return fields | ({"layer": layer} if (layer := ground_layer(tags)) else {})

@@ -1,26 +1,33 @@
-"""Surveying OpenSidewalks, and other GeoJSON whose features carry OpenStreetMap's tags."""
+"""Surveying OpenSidewalks, Overture, and other GeoJSON whose features carry OpenStreetMap's tags."""
 
 import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import shapely
 
 from sidewalk_robust_planner.network.formats.features import LINE, POINT, POLYGON, Collection
 from sidewalk_robust_planner.network.importing import attractions
-from sidewalk_robust_planner.network.importing.osm.tags import is_rail, is_walkway, strictest
-from sidewalk_robust_planner.network.importing.survey import Area, Footprint, Survey, Way, tags_of
+from sidewalk_robust_planner.network.importing.layers.overture import OvertureSegments
+from sidewalk_robust_planner.network.importing.osm.sorting import add_footprint, add_line, is_a_line
+from sidewalk_robust_planner.network.importing.osm.tags import is_walkway, strictest
+from sidewalk_robust_planner.network.importing.survey import Area, Survey, Way, tags_of
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.mending import warn_of
 
-_NOT_WAYS = ("barrier", "natural", "railway", "waterway", "building", "power")
+_NOT_WAYS = (
+    *("barrier", "natural", "railway", "waterway", "building", "power", "public_transport", "aeroway"),
+    *("aerialway", "boundary", "landuse", "man_made", "route"),
+)
 _SAME_PLACE_DEGREES = 2e-5
 """About two metres. An edge that ends further than this from the node it names does not end there."""
 
 
-def survey_opensidewalks(name: str, files: Sequence[Collection]) -> Survey:
+def survey_features(name: str, files: Sequence[Collection], from_overture: Sequence[bool]) -> Survey:
     """The edges, nodes and zones of a data set, however they are spread over its files."""
     reader = _FeatureReader(Survey(name, labels_are_ids=True))
     located = [(file, list(map(tuple, file.lon_lat().round(7).tolist()))) for file in files]
@@ -30,10 +37,18 @@ def survey_opensidewalks(name: str, files: Sequence[Collection]) -> Survey:
         furniture = "points" in words and file.has("_id")
         for _, feature in () if furniture else file.each(POINT):
             reader.take_node(tags_of(feature.properties()), places[feature.breaks[0]])
+    overture = OvertureSegments()
     for shape, take in ((LINE, reader.take_line), (POLYGON, reader.take_polygon)):
-        for file, places in located:
+        for (file, places), is_overture in zip(located, from_overture, strict=True):
             for _, feature in file.each(shape):
-                take(tags_of(feature.properties()), [places[a:b] for a, b in pairwise(feature.breaks)])
+                properties, parts = feature.properties(), [places[a:b] for a, b in pairwise(feature.breaks)]
+                if is_overture and shape == LINE:
+                    for tags, stretch in (
+                        found for part in parts for found in overture.stretches(properties, part)
+                    ):
+                        take(tags_of(tags), [stretch])
+                else:
+                    take(tags_of(_to_osm(properties) if "_u_id" in properties else properties), parts)
     what = "name nodes that are missing or elsewhere, so were joined by their coordinates"
     warn_of(name, reader.astray, what, "edges")
     return reader.survey
@@ -63,12 +78,13 @@ class _FeatureReader:
 
     def take_line(self, tags: dict[str, str], parts: list[list[Position]]) -> None:
         osm_way = _osm_way(tags)
-        if tags.keys().isdisjoint({"highway", "_u_id"}):
-            if not tags.keys().isdisjoint(_NOT_WAYS):
-                lines = self.survey.rails if is_rail(tags) else self.survey.barriers
-                lines.extend(Way("", list(map(self._at, places)), tags, osm_way) for places in parts)
-                return
-            if osm_way is not None:
+        if "highway" not in tags:
+            for places in parts if is_a_line(tags) else ():
+                label = tags.get("_id") or tags.get("id") or self._at(places[0])
+                add_line(self.survey, Way(label, list(map(self._at, places)), tags, osm_way))
+            for places in (places for places in parts if len(places) > 3):
+                add_footprint(self.survey, tags, partial(shapely.polygons, places))
+            if not tags.keys().isdisjoint(_NOT_WAYS) or (osm_way is not None and "_u_id" not in tags):
                 return
         tags = dict(strictest({"highway": "footway", **tags}))
         if tags.keys() >= {"u", "v"}:
@@ -76,8 +92,6 @@ class _FeatureReader:
             if (osm_way, *parts[0][::-1]) in self._taken:
                 return
             self._taken.add((osm_way, *parts[0]))
-        if "_u_id" in tags:
-            _to_osm(tags)
         for places in parts:
             named = [(tags.get("_u_id", ""), places[0]), (tags.get("_v_id", ""), places[-1])]
             tail, head = (
@@ -86,15 +100,17 @@ class _FeatureReader:
             label = tags.get("_id") or tags.get("id") or f"{tail}-{head}"
             if any(node and not self._is_at(node, place) for node, place in named):
                 self.astray.append(label)
-            self.survey.ways.append(Way(label, [tail, *map(self._at, places[1:-1]), head], tags, osm_way))
+            add_line(self.survey, Way(label, [tail, *map(self._at, places[1:-1]), head], tags, osm_way))
 
     def take_polygon(self, tags: dict[str, str], rings: list[list[Position]]) -> None:
         if is_walkway(tags):
             closed = [[*map(self._at, ring), self._at(ring[0])] for ring in rings]
             label = "z" + (tags.get("_id") or tags.get("id") or closed[0][0])
             self.survey.areas.append(Area(label, closed[:1], closed[1:], {**tags, "area": "yes"}))
-        elif tags.get("building", "roof") != "roof":
-            self.survey.buildings.append(Footprint(shapely.polygons(rings[0]), tags))
+        elif "barrier" in tags and "highway" not in tags:
+            for ring in rings:
+                add_line(self.survey, Way("", [*map(self._at, ring), self._at(ring[0])], tags))
+        add_footprint(self.survey, tags, partial(shapely.polygons, rings[0]))
 
     def _is_at(self, node: str, place: Position) -> bool:
         return node in self._declared and math.dist(self._declared[node], place) <= _SAME_PLACE_DEGREES
@@ -115,7 +131,8 @@ def _osm_way(tags: dict[str, str]) -> int | None:
     return None if found is None else min(map(int, found[1].split(";")))
 
 
-def _to_osm(tags: dict[str, str]) -> None:
+def _to_osm(properties: dict[str, Any]) -> dict[str, Any]:
     """The schema's incline is rise over run, where OpenStreetMap's is a percentage."""
-    with suppress(KeyError, ValueError):
-        tags["incline"] = f"{100 * float(tags['incline']):.3f}%"
+    with suppress(KeyError, TypeError, ValueError, OverflowError):
+        properties["incline"] = f"{100 * float(properties['incline']):.3f}%"
+    return properties

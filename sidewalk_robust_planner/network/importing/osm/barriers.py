@@ -1,7 +1,7 @@
 """Keeping the robot from the nodes that it cannot pass."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -9,39 +9,46 @@ from sidewalk_robust_planner.network.importing.imported import Dropped
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece
 from sidewalk_robust_planner.network.importing.osm.rules import DOOR, HIGH_KERB
 from sidewalk_robust_planner.network.joining import Position
-from sidewalk_robust_planner.network.legs import distances_along
 
 STOP_SHORT_M = 0.5
 
 
 def stop_at_barriers(
-    pieces: Sequence[Piece], blocked: Mapping[str, str], xy: dict[str, Position]
+    pieces: Sequence[Piece], blocked: Mapping[str, str], severed: Collection[str], xy: dict[str, Position]
 ) -> tuple[list[Piece], list[Dropped]]:
     """Ways end just short of a barrier, so that the places before it stay in reach. Crossings go whole.
 
-    `blocked` gives each barrier's reason. The new ends are entered in `xy`.
+    `blocked` gives each barrier's reason, and nothing passes alongside those that are `severed`.
+    Crossings with a `refusal` go too. The new ends are entered in `xy`.
     """
+    lost = [(piece, piece.refusal) for piece in pieces if piece.refusal]
+    pieces = [piece for piece in pieces if not piece.refusal]
     ends = [(piece, node) for piece in pieces for node in piece.ends if node in blocked]
     degrees = Counter(node for _, node in ends)
     kerbs = {node for piece, node in ends if piece.kind == "crossing" and blocked[node] == HIGH_KERB}
     # Where two squares meet at a barrier, the first keeps the node and the other stops short of it.
     first = {node: piece.way.label for piece, node in reversed(ends) if piece.kind == "square"}
-    kept, lost, cuts = [], [], set[str]()
+    kept, cuts = [], set[str]()
     for piece in pieces:
         # An outline passes a door in its wall, and a sidewalk the kerb of a crossing that leaves it.
         stopped = [
             end
             for end, node in zip((0, -1), piece.ends, strict=True)
             if degrees[node] > 1
-            and not (piece.kind == "square" and (blocked[node] == DOOR or first[node] == piece.way.label))
-            and not (piece.kind == "sidewalk" and node in kerbs)
+            and (
+                node in severed
+                or not (
+                    (piece.kind == "square" and (blocked[node] == DOOR or first[node] == piece.way.label))
+                    or (piece.kind == "sidewalk" and node in kerbs)
+                )
+            )
         ]
         cuts.update(piece.nodes[end] for end in stopped)
         if stopped and (piece.kind == "crossing" or piece.length_m < 2 * STOP_SHORT_M * len(stopped)):
             lost.append((piece, blocked[piece.nodes[stopped[0]]]))
             continue
         for end in stopped:
-            _shorten(piece, end, xy)
+            piece.shorten(end, STOP_SHORT_M, xy)
         kept.append(piece)
     lost += _stranded(kept, lost)
     gone = {piece.id for piece, _ in lost}
@@ -66,16 +73,3 @@ def _stranded(kept: Sequence[Piece], lost: Sequence[tuple[Piece, str]]) -> list[
                 meeting[end].remove(piece)
                 waiting.append((end, reason))
     return found
-
-
-def _shorten(piece: Piece, end: int, xy: dict[str, Position]) -> None:
-    """End the piece early, at a node of its own that is named after the barrier and the piece."""
-    step = 1 if end else -1
-    points, nodes = np.array(piece.points[::step]), list(piece.nodes[::step])
-    along = distances_along(points)
-    stop_m = along[-1] - STOP_SHORT_M
-    x, y = (float(np.interp(stop_m, along, axis)) for axis in points.T)
-    node = f"{nodes[-1]}@{piece.id}"
-    xy[node] = x, y
-    piece.points = [*map(tuple, points[along < stop_m].tolist()), (x, y)][::step]
-    piece.nodes = [nodes[0], node][::step]

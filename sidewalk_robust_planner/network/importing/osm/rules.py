@@ -6,11 +6,13 @@ from sidewalk_robust_planner.network.importing.osm.tags import (
     ALLOWED,
     OPEN_BY_SIGN,
     directions,
+    is_platform,
     is_road,
     is_walkway,
     kerb_m,
     kind,
     narrowest_m,
+    sidewalks_as_tags,
     width_m,
 )
 from sidewalk_robust_planner.network.importing.survey import Tags
@@ -18,6 +20,8 @@ from sidewalk_robust_planner.network.robot import SMOOTHNESS, Robot
 from sidewalk_robust_planner.network.units import slope_percent
 
 CARRIAGEWAY, DOOR, HIGH_KERB = "carriageway", "door", "kerb too high"
+UNSELECTED = "_unselected"
+"""The key that marks a line which `--where` leaves out."""
 CLEARANCE_M = 0.1
 """How much wider than the robot a way or an opening must be."""
 
@@ -31,32 +35,75 @@ _NOT_WALKWAYS = {
 }
 _OPEN_BARRIERS = {
     *("no", "bollard", "block", "entrance", "kerb", "cycle_barrier", "height_restrictor", "planter", "rock"),
-    *("sally_port", "toll_booth", "bus_trap", "sump_buster"),
+    *("sally_port", "toll_booth", "city_gate", "bus_trap", "sump_buster"),
 }
 _GATES = {"gate", "swing_gate", "sliding_gate", "lift_gate", "wicket_gate", "sliding_beam"}
 _NEED_HANDS = {"kissing_gate", "turnstile", "full-height_turnstile", "stile", "hampshire_gate", "bump_gate"}
+_PRIVATE = {"private", "customers", "permit", "residents", "employees", "members"}
+_BARRIER_KEYS = ("barrier", "kerb", "kerb:height", "height", "wheelchair", "locked", "maxwidth:physical")
+_TRACK_SURFACES = {
+    "grade1": "paved",
+    "grade2": "gravel",
+    "grade3": "ground",
+    "grade4": "ground",
+    "grade5": "ground",
+}
+_MTB_SMOOTHNESS = {
+    "1": "very_bad",
+    "2": "horrible",
+    "3": "very_horrible",
+    **dict.fromkeys("456", "impassable"),
+}
+"""Small roots and stones at 1, large ones at 2, boulders from 3."""
+_CLIMBING_AIDS = ("ladder", "rungs", "safety_rope", "assisted_trail", "via_ferrata_scale")
 _PLACE_KEYS = ("amenity", "shop", "office", "tourism", "public_transport")
 
 
 def way_refusal(tags: Tags, robot: Robot) -> str | None:
     """Why the robot cannot use this way or area, if it cannot."""
     highway = tags.get("highway", "")
-    if not is_walkway(tags):
-        return CARRIAGEWAY if is_road(tags) else _NOT_WALKWAYS.get(highway, f"highway={highway}")
-    if highway in OPEN_BY_SIGN and tags.get("foot") not in ALLOWED:
-        return f"{highway} not open to pedestrians"
+    if UNSELECTED in tags:
+        return CARRIAGEWAY if is_road(tags) else "left out by --where"
+    if not is_shared(tags, robot):
+        if not is_walkway(tags):
+            return CARRIAGEWAY if is_road(tags) else _NOT_WALKWAYS.get(highway, f"highway={highway}")
+        if highway in OPEN_BY_SIGN and not _signed_for_walkers(tags, robot):
+            return f"{highway} not open to pedestrians"
+    elif is_road(tags) and (_closure(tags, robot) or _structure(tags) or _ground(tags, robot)):
+        return CARRIAGEWAY
+    if tags.get("area") == "yes" and highway == "platform" and _beside_trains(tags):
+        return "edge of a railway platform"
     if not any(directions(tags)):
         return "no public access on foot"
     if tags.get("crossing") == "no" and kind(tags) == "crossing":
         return "crossing forbidden"
     # The kerb of a sidewalk or a platform runs beside it.
-    beside = highway == "platform" or kind(tags) == "sidewalk"
+    beside = is_platform(tags) or is_road(tags) or kind(tags) == "sidewalk"
     return (
-        _closure(tags)
+        _closure(tags, robot)
         or _structure(tags)
         or _ground(tags, robot)
-        or _fit(tags, 0.0 if beside else kerb_m(tags), width_m(tags), robot)
+        or _fit(tags, 0.0 if beside else kerb_m(tags, robot.unknown_kerb_m), width_m(tags), robot)
     )
+
+
+def is_shared(tags: Tags, robot: Robot) -> bool:
+    """Whether the robot would drive on it among vehicles or bicycles, where it is not signed for walkers."""
+    if tags.get("highway") == "cycleway":
+        has_room = "cycleway" in robot.shared_ways or sidewalks_as_tags(tags) > 0
+        return has_room and not _signed_for_walkers(tags, robot)
+    return tags.get("highway") in robot.shared_ways
+
+
+def barrier_line_refusal(tags: Tags, robot: Robot) -> str | None:
+    """Why the robot cannot pass through a barrier that is drawn as a line, if it cannot."""
+    barrier = tags.get("barrier", "no")
+    if barrier in ("planter", "rock"):
+        return f"barrier={barrier}"
+    # A fence often outlines a school or a park, whose other tags say nothing of the fence.
+    keys = (*_BARRIER_KEYS, "access", "foot") if barrier in _GATES else _BARRIER_KEYS
+    own = {key: tags[key] for key in keys if key in tags and (key != "wheelchair" or barrier == "kerb")}
+    return node_refusal(own, robot)
 
 
 def node_refusal(tags: Tags, robot: Robot) -> str | None:
@@ -64,6 +111,8 @@ def node_refusal(tags: Tags, robot: Robot) -> str | None:
     barrier = tags.get("barrier", "no")
     if tags.get("highway") in ("elevator", "steps"):
         return _NOT_WALKWAYS[tags["highway"]]
+    if tags.get("highway") in ("ford", "ladder"):
+        return tags["highway"]
     if _stands_beside(tags):
         return None
     if _has_steps(tags):
@@ -75,7 +124,7 @@ def node_refusal(tags: Tags, robot: Robot) -> str | None:
     door = tags.get("door", "no" if tags.get("entrance", "yes") in ("yes", "no", "exit") else "yes")
     if door != "no":
         return DOOR
-    if barrier in _GATES and not (robot.passes_gates or "foot" in tags or "access" in tags):
+    if barrier in _GATES and not robot.passes_gates and _gate_may_be_shut(tags, robot):
         return "gate"
     if barrier in _NEED_HANDS or (barrier not in _GATES | _OPEN_BARRIERS and tags.get("wheelchair") != "yes"):
         return f"barrier={barrier}"
@@ -84,7 +133,28 @@ def node_refusal(tags: Tags, robot: Robot) -> str | None:
     opening_m = narrowest_m(
         {k: v for k, v in tags.items() if k != "width" or barrier in (*_GATES, "entrance")}
     )
-    return _closure(judged) or _fit(tags, kerb_m(tags), opening_m, robot)
+    return _closure(judged, robot) or _fit(tags, kerb_m(tags, robot.unknown_kerb_m), opening_m, robot)
+
+
+def _gate_may_be_shut(tags: Tags, robot: Robot) -> bool:
+    """Leave to use a private way does not open its gate."""
+    access = tags.get("foot", tags.get("access"))
+    return access is None or (robot.private_ways and access in _PRIVATE)
+
+
+def _allowed(robot: Robot) -> set[str]:
+    return ALLOWED | _PRIVATE if robot.private_ways else ALLOWED
+
+
+def _signed_for_walkers(tags: Tags, robot: Robot) -> bool:
+    """`segregated` says how walkers and cyclists share a way, so both may use it."""
+    return tags.get("foot", "yes" if tags.get("segregated") in ("yes", "no") else "no") in _allowed(robot)
+
+
+def _beside_trains(tags: Tags) -> bool:
+    """A tram's platform is no higher than a sidewalk."""
+    of_trains = tags.get("railway") == "platform" and "yes" not in (tags.get("tram"), tags.get("bus"))
+    return of_trains or "yes" in (tags.get("train"), tags.get("subway"))
 
 
 def _stands_beside(tags: Tags) -> bool:
@@ -96,12 +166,13 @@ def _stands_beside(tags: Tags) -> bool:
     return is_stop or any(key in tags for key in _PLACE_KEYS)
 
 
-def _closure(tags: Tags) -> str | None:
-    if tags.get("foot", tags.get("access", "yes")) not in ALLOWED:
+def _closure(tags: Tags, robot: Robot) -> str | None:
+    allowed = _allowed(robot)
+    if tags.get("foot", tags.get("access", "yes")) not in allowed:
         return "no public access on foot"
-    live_filter = tags.get("foot:conditional", "" if "foot" in tags else tags.get("access:conditional", ""))
-    verdicts = re.findall(r"(?:^|;)\s*(\w+)\s*@", live_filter[:255])
-    if not ALLOWED.issuperset(verdicts) or tags.get("opening_hours", "24/7") != "24/7":
+    conditions = tags.get("foot:conditional", "" if "foot" in tags else tags.get("access:conditional", ""))
+    verdicts = re.findall(r"(?:^|;)\s*(\w+)\s*@", conditions[:255])
+    if not allowed.issuperset(verdicts) or tags.get("opening_hours", "24/7") != "24/7":
         return "closed at some hours"
     return None
 
@@ -130,16 +201,26 @@ def _on_another_floor(tags: Tags) -> bool:
 
 
 def _ground(tags: Tags, robot: Robot) -> str | None:
-    trodden = tags.get("informal") == "yes" or tags.get("highway") == "bridleway"
-    for surface in tags.get("footway:surface", tags.get("surface", "ground" if trodden else "")).split(";"):
+    trodden = tags.get("informal") == "yes" or tags.get("highway") in ("bridleway", "track")
+    trodden |= tags.get("trail_visibility", "excellent") != "excellent"
+    implied = _TRACK_SURFACES.get(tags.get("tracktype", ""), "ground" if trodden else "")
+    for surface in tags.get("footway:surface", tags.get("surface", implied)).split(";"):
         name = surface.strip()
         if name and not {name, name.partition(":")[0]} & set(robot.surfaces):
             return f"surface={name}"
     smoothness = tags.get("footway:smoothness", tags.get("smoothness", ""))
+    too_rough = SMOOTHNESS[SMOOTHNESS.index(robot.worst_smoothness) + 1 :]
     for one in map(str.strip, smoothness.split(";")):
-        if one in SMOOTHNESS[SMOOTHNESS.index(robot.worst_smoothness) + 1 :]:
+        if one in too_rough:
             return f"smoothness={one}"
-    if "sac_scale" in tags and tags["sac_scale"] != "strolling":
+    scales = (tags.get(key, "")[:1] for key in ("mtb:scale", "mtb:scale:uphill", "mtb:scale:imba"))
+    if any(_MTB_SMOOTHNESS.get(scale) in too_rough for scale in scales):
+        return "mountain bike trail"
+    if tags.get("sac_scale", "strolling") != "strolling" or tags.get("trail_visibility") in (
+        "bad",
+        "horrible",
+        "no",
+    ):
         return "hiking trail"
     return None
 
@@ -155,4 +236,8 @@ def _fit(tags: Tags, step_m: float, passage_m: float | None, robot: Robot) -> st
         return "too steep"
     if tags.get("ford", "no") != "no":
         return "ford"
+    if any(tags.get(key, "no") != "no" for key in ("impassable", "obstacle", "overgrown", *_CLIMBING_AIDS)):
+        return "impassable"
+    if tags.get("status") == "impassable" or tags.get("smoothness") == "impassable":
+        return "impassable"
     return "wheelchair=no" if tags.get("wheelchair") == "no" else None

@@ -8,8 +8,9 @@ from itertools import combinations
 from scipy.cluster.hierarchy import DisjointSet
 
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece
-from sidewalk_robust_planner.network.importing.osm.tags import has_signal, is_road, kind
+from sidewalk_robust_planner.network.importing.osm.tags import has_button, has_signal, is_road, kind
 from sidewalk_robust_planner.network.importing.survey import Tags, Way
+from sidewalk_robust_planner.network.robot import Robot
 
 _SHARPEST_TURN = math.radians(50)
 """Two crossings that meet at a street corner turn by more than this. One that goes on turns by less."""
@@ -53,6 +54,17 @@ def mark_signals(pieces: Sequence[Piece], node_tags: Mapping[str, Tags]) -> None
         name = min((piece.id for piece in waiting), default="")
         for piece in waiting:
             piece.signal = name
+
+
+def mark_buttons(pieces: Sequence[Piece], node_tags: Mapping[str, Tags], robot: Robot) -> None:
+    """Set `button` on every piece of a crossing that has one, and refuse it to a robot without hands."""
+    buttons = {node for node, tags in node_tags.items() if has_button(tags)}
+    waiting = [piece for piece in pieces if piece.signal or piece.kind == "crossing"]
+    pressed = {p.signal or p.id for p in waiting if has_button(p.way.tags) or not buttons.isdisjoint(p.nodes)}
+    for piece in waiting:
+        piece.button = (piece.signal or piece.id) in pressed
+        if piece.button and not robot.presses_buttons:
+            piece.refusal = piece.refusal or "needs a button pressed"
 
 
 def _may_cross(piece: Piece) -> bool:

@@ -13,7 +13,7 @@ DEFAULT_WIDTHS_M = {
     "pedestrian": 6.0,
     "square": 4.0,
 }
-SHARED_CYCLEWAY_WIDTH_M = 3.0
+SHARED_WIDTH_M = 3.0
 KERB_HEIGHTS_M = {
     **dict.fromkeys(("no", "none", "flush", "at_grade"), 0.0),
     **dict.fromkeys(("lowered", "sloped"), 0.03),
@@ -30,8 +30,10 @@ _ROADS = {
     *("living_street", "service", "track", "road", "busway", "bus_guideway", "raceway"),
 }
 _RAILS = {"rail", "tram", "light_rail", "subway", "narrow_gauge", "funicular", "preserved", "miniature"}
+_WITH_BUTTONS = ("pelican", "puffin", "toucan", "pegasus")
 _WIDTH_KEYS = ("width", "maxwidth", "maxwidth:physical", "min_width", "opening")
 _KERB_KEYS = ("kerb", "kerb:both", "kerb:left", "kerb:right", "curb")
+_UNTYPED_KERBS = ("yes", "unknown")
 _SLOPED_CURBS = dict.fromkeys(("yes", "both", "low"), "lowered") | {"no": "raised"}
 
 
@@ -58,7 +60,37 @@ def layer(tags: Tags) -> int:
         return -1
     if tags.get("bridge", "no") not in ("no", "boardwalk"):
         return 1
+    if re.fullmatch(r"-\d", tags.get("level", "")):
+        return -1
     return {"underground": -1, "overground": 1, "overhead": 1, "roof": 1}.get(tags.get("location", ""), 0)
+
+
+def off_the_ground(tags: Tags) -> bool:
+    """Whether it is in a tunnel or on a bridge, where a `layer` alone may be a cutting or an embankment."""
+    return layer({key: tags[key] for key in ("tunnel", "bridge", "location", "level") if key in tags}) != 0
+
+
+def ground_layer(tags: Tags) -> int:
+    """The layer of a tunnel or a bridge, and 0 for the rest."""
+    return layer(tags) if off_the_ground(tags) else 0
+
+
+def same_level(one: Tags, other: Tags) -> bool:
+    """Whether two lines that cross with no node in common meet there."""
+    return layer(one) == layer(other) and off_the_ground(one) == off_the_ground(other)
+
+
+def closed_to_walkers(tags: Tags) -> bool:
+    """Whether nobody may step on this road, except at a crossing."""
+    if "foot" in tags:
+        return tags["foot"] == "no"
+    fast = tags.get("highway") in ("motorway", "motorway_link", "bus_guideway", "raceway")
+    return fast or tags.get("motorroad") == "yes"
+
+
+def is_platform(tags: Tags) -> bool:
+    """Whether people wait on it for a bus, a tram or a train."""
+    return "platform" in (tags.get("public_transport"), tags.get("railway"), tags.get("highway"))
 
 
 def strictest(tags: Tags) -> Tags:
@@ -72,6 +104,8 @@ def strictest(tags: Tags) -> Tags:
 def kind(tags: Tags) -> str:
     """The segment's `kind`."""
     highway = tags.get("highway", "")
+    if is_road(tags):
+        return "path"
     use = tags.get("footway") or tags.get("path") or tags.get("cycleway") or highway
     if use in ("crossing", "link", "traffic_island") or tags.get("crossing", "no") != "no":
         return "crossing"
@@ -90,7 +124,8 @@ def tagged_width_m(tags: Tags) -> float | None:
 
 def width_m(tags: Tags) -> float:
     """The tagged width or else the default, but no more than the narrowest point."""
-    usual = SHARED_CYCLEWAY_WIDTH_M if tags.get("highway") == "cycleway" else DEFAULT_WIDTHS_M[kind(tags)]
+    shared = tags.get("highway") == "cycleway" or is_road(tags)
+    usual = SHARED_WIDTH_M if shared else DEFAULT_WIDTHS_M[kind(tags)]
     tagged = tagged_width_m(tags)
     limit = narrowest_m({key: value for key, value in tags.items() if key != "width"})
     return min(usual if tagged is None else tagged, 1e3 if limit is None else limit)
@@ -109,8 +144,17 @@ def names_a_kerb(tags: Tags) -> bool:
     )
 
 
-def kerb_m(tags: Tags) -> float:
-    """The height of the highest kerb that the tags name. One of an unknown sort is a full kerb."""
+def kerb_type(tags: Tags) -> dict[str, str]:
+    """The tags that give a kerb's type or height. Empty if they say no more than that there is one."""
+    found = {key: tags[key] for key in _KERB_KEYS if tags.get(key, "yes") not in _UNTYPED_KERBS}
+    found |= {key: tags[key] for key in ("kerb:height", "sloped_curb") if key in tags}
+    if tags.get("barrier") == "kerb" and metres(tags.get("height", "")) is not None:
+        found.setdefault("kerb:height", tags["height"])
+    return found
+
+
+def kerb_m(tags: Tags, unknown_m: float = FULL_KERB_M) -> float:
+    """The height of the highest kerb that the tags name, where one of no type is `unknown_m` high."""
     is_kerb = tags.get("barrier") == "kerb"
     measured = metres(tags.get("kerb:height", tags.get("height", "") if is_kerb else ""), largest=True)
     if measured is not None:
@@ -123,7 +167,10 @@ def kerb_m(tags: Tags) -> float:
     if not named and is_kerb:
         named = ["lowered" if tags.get("wheelchair") == "yes" else "unknown"]
     names = [name.strip() for value in named for name in value.split(";")]
-    return max((KERB_HEIGHTS_M.get(name, FULL_KERB_M) for name in names), default=0.0)
+    heights_m = (
+        unknown_m if name in _UNTYPED_KERBS else KERB_HEIGHTS_M.get(name, FULL_KERB_M) for name in names
+    )
+    return max(heights_m, default=0.0)
 
 
 def directions(tags: Tags) -> tuple[bool, bool]:
@@ -148,10 +195,21 @@ def has_signal(tags: Tags) -> bool:
     if "crossing:signals" in tags:
         return tags["crossing:signals"] != "no"
     named = {*tags.get("crossing", "").split(";"), tags.get("crossing_ref", "")}
-    lights = {"traffic_signals", "pedestrian_signals", "pelican", "puffin", "toucan", "pegasus"}
+    lights = {"traffic_signals", "pedestrian_signals", *_WITH_BUTTONS}
     if "crossing" in tags:
         return bool(named & lights) or tags.get("traffic_signals:foot") == "yes"
     return bool(named & lights) or tags.get("highway") == "traffic_signals"
+
+
+def has_button(tags: Tags) -> bool:
+    """Whether a crossing's lights wait for a button, as Britain's named kinds all do."""
+    named = not {tags.get("crossing"), tags.get("crossing_ref")}.isdisjoint(_WITH_BUTTONS)
+    return tags.get("button_operated", "yes" if named else "no") != "no"
+
+
+def marks_a_crossing(tags: Tags) -> bool:
+    """Whether a node or a way says that people cross there."""
+    return tags.get("highway") == "crossing" or "crossing" in tags or has_signal(tags)
 
 
 def sidewalks_as_tags(tags: Tags) -> int:

@@ -11,12 +11,12 @@ from sidewalk_robust_planner.network.example import example_path
 from sidewalk_robust_planner.network.formats.load import load_network
 from sidewalk_robust_planner.network.formats.networkx_graph import to_networkx
 from sidewalk_robust_planner.network.importing.layers.graphs import from_networkx
-from sidewalk_robust_planner.network.importing.maps import import_map
+from sidewalk_robust_planner.network.importing.maps import read_map
 
 
 def osmnx_graph():
     graph = networkx.MultiDiGraph(crs="epsg:4326")
-    for node, place in {1: (0, 0), 2: (30, 40), 3: (60, 40), 4: (90, 40)}.items():
+    for node, place in {1: (0, 0), 2: (30, 40), 3: (60, 40), 4: (90, 40), 5: (0, -20)}.items():
         graph.add_node(node, **dict(zip("xy", lon_lat(*place), strict=True)))
     bend = shapely.LineString([lon_lat(0, 0), lon_lat(30, 0), lon_lat(30, 40)])
     walk = {"highway": "footway", "oneway": False, "length": 70.0, "width": "1.5"}
@@ -24,7 +24,7 @@ def osmnx_graph():
     graph.add_edge(1, 2, osmid=[12, 13], reversed=False, geometry=bend, **walk)
     graph.add_edge(2, 3, osmid=14, highway="path", length=30.0, name=math.nan)
     graph.add_edge(3, 4, osmid=15, highway=["footway", "steps"], length=30.0)
-    graph.add_edge(1, 4, osmid=16, highway="residential", length=98.5)
+    graph.add_edge(5, 4, osmid=16, highway="residential", length=98.5, bridge="yes")
     return graph
 
 
@@ -48,7 +48,7 @@ def test_graphml_with_every_value_as_text_gives_the_same(tmp_path):
         data.update({key: str(value) for key, value in data.items()})
     del graph.edges[2, 3, 0]["name"]
     networkx.write_graphml(graph, tmp_path / "city.graphml")
-    imported = import_map(tmp_path / "city.graphml", datum=ORIGIN)
+    imported = read_map(tmp_path / "city.graphml", datum=ORIGIN)
     check_osmnx(imported.network)
     assert sorted(one.reason for one in imported.dropped) == ["carriageway", "steps"]
 

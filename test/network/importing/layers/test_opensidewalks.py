@@ -5,7 +5,7 @@ import pytest
 from maps import ORIGIN, by_id, collection, distance_m, line, point, polygon, write_geojson
 
 from sidewalk_robust_planner.errors import InputWarning
-from sidewalk_robust_planner.network.importing.maps import import_map
+from sidewalk_robust_planner.network.importing.maps import read_map
 
 PLACES = {"a": (0, 0), "b": (20, 0), "c": (40, 0), "d": (20, 40)}
 
@@ -25,7 +25,7 @@ def zipped(tmp_path, **files):
         for role, features in files.items():
             archive.writestr(f"osw/city.{role}.geojson", collection(features))
             archive.writestr(f"__MACOSX/osw/._city.{role}.geojson", b"\0\5\26\7")
-    return import_map(tmp_path / "city.zip", datum=ORIGIN).network
+    return read_map(tmp_path / "city.zip", datum=ORIGIN).network
 
 
 def test_edges_keep_their_ids_widths_and_kinds_and_roads_go(tmp_path):
@@ -90,12 +90,12 @@ def test_loose_files_import_as_a_folder_a_list_or_by_one_name(tmp_path):
     edges = write_geojson(tmp_path / "city.edges.geojson", [edge("ab"), edge("bc")])
     points = write_geojson(tmp_path / "city.nodes.geojson", nodes(b={"barrier": "kerb"}))
     for paths in ([tmp_path], [points, edges], [edges], [points]):
-        assert by_id(import_map(*paths).network)["ab"].length_m == pytest.approx(19.5, abs=0.05)
+        assert by_id(read_map(*paths).network)["ab"].length_m == pytest.approx(19.5, abs=0.05)
 
 
 def test_edges_alone_come_with_a_warning_about_kerbs(tmp_path):
     with pytest.warns(InputWarning) as said:
-        import_map(write_geojson(tmp_path / "city.edges.geojson", [edge("ab")]))
+        read_map(write_geojson(tmp_path / "city.edges.geojson", [edge("ab")]))
     assert "no kerb is known" in str(said[0].message)
 
 
@@ -105,7 +105,7 @@ def test_geojson_with_osm_tags_is_judged_by_them(tmp_path):
         line((0, 9), (40, 9), highway="primary"),
         point(20, 0, barrier="kerb", kerb="raised"),
     ]
-    network = import_map(write_geojson(tmp_path / "export.geojson", features)).network
+    network = read_map(write_geojson(tmp_path / "export.geojson", features)).network
     assert network.length_m == pytest.approx([19.5, 19.5], abs=0.05)
 
 
@@ -120,16 +120,16 @@ def test_the_layers_that_gdal_makes_of_an_extract_are_judged_by_their_packed_tag
         write_geojson(tmp_path / "lines.geojson", lines),
         write_geojson(tmp_path / "points.geojson", points),
     )
-    segments = import_map(*paths).network.segments
+    segments = read_map(*paths).network.segments
     assert [(round(s.length_m, 1), s.width_m, s.osm_way) for s in segments] == [(19.5, 1.98, 7)] * 2
 
 
 @pytest.mark.filterwarnings("ignore:.*no kerb is known")
 def test_a_road_whose_tags_are_nested_is_still_a_road(tmp_path):
-    lines = [line((0, y), (40, y), tags={"highway": way}) for y, way in enumerate(["primary", "path"])]
-    assert [s.kind for s in import_map(write_geojson(tmp_path / "a.json", lines)).network.segments] == [
-        "path"
+    lines = [
+        line((0, 9 * y), (40, 9 * y), tags={"highway": way}) for y, way in enumerate(["primary", "path"])
     ]
+    assert [s.kind for s in read_map(write_geojson(tmp_path / "a.json", lines)).network.segments] == ["path"]
 
 
 @pytest.mark.filterwarnings("ignore:.*no kerb is known")
@@ -140,5 +140,5 @@ def test_a_table_of_osmnx_edges_gives_each_street_once(tmp_path):
         line(*bend[::-1], u=2, v=1, osmid=[6, 5], highway=["footway", "path"]),
         line((30, 40), (30, 50), u=2, v=3, osmid=[7, 8], highway=["footway", "steps"]),
     ]
-    network = import_map(write_geojson(tmp_path / "table.geojson", lines)).network
+    network = read_map(write_geojson(tmp_path / "table.geojson", lines)).network
     assert network.length_m == pytest.approx([70], abs=0.05)

@@ -7,8 +7,7 @@ import pytest
 from maps import CROSSING, FOOTWAY, ORIGIN, SIDEWALK, by_id, distance_m, from_osm, write_osm
 
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.network.importing.maps import import_map
-from sidewalk_robust_planner.network.importing.region import Box
+from sidewalk_robust_planner.network.importing.maps import read_map
 from sidewalk_robust_planner.network.robot import Robot
 
 RAISED = {"barrier": "kerb", "kerb": "raised"}
@@ -49,7 +48,7 @@ def test_ids_do_not_depend_on_the_robot(tmp_path):
 
 def test_every_container_and_order_gives_the_same_network(tmp_path):
     plain = write_osm(tmp_path, NODES, WAYS)
-    expected = import_map(plain).network.segments
+    expected = read_map(plain).network.segments
     (tmp_path / "a.osm.gz").write_bytes(gzip.compress(plain.read_bytes()))
     (tmp_path / "a.osm.bz2").write_bytes(bz2.compress(plain.read_bytes()))
     (tmp_path / "interpreter").write_bytes(plain.read_bytes())
@@ -59,7 +58,7 @@ def test_every_container_and_order_gives_the_same_network(tmp_path):
             writer.add(found)
     write_osm(tmp_path, dict(reversed(NODES.items())), WAYS, ways_first=True)
     for name in ("a.osm.gz", "a.osm.bz2", "interpreter", "wide.osm", "a.osm.pbf", "map.osm"):
-        assert import_map(tmp_path / name).network.segments == expected, name
+        assert read_map(tmp_path / name).network.segments == expected, name
 
 
 def test_ways_not_yet_uploaded_are_read(tmp_path):
@@ -164,7 +163,7 @@ def test_attractions_fade_with_distance_from_a_segments_middle(tmp_path):
 
 def test_the_default_datum_survives_a_slightly_larger_extract(tmp_path):
     larger = write_osm(tmp_path, {**NODES, 1: (250, 250)}, {**WAYS, 1: ([7, 1], FOOTWAY)})
-    assert import_map(larger).network.datum == ORIGIN
+    assert read_map(larger).network.datum == ORIGIN
 
 
 def test_too_many_highways_are_refused_unless_a_box_leaves_few(tmp_path, monkeypatch):
@@ -172,4 +171,4 @@ def test_too_many_highways_are_refused_unless_a_box_leaves_few(tmp_path, monkeyp
     nodes, ways = {**NODES, 1: (5000, 0), 2: (5050, 0)}, {**WAYS, 1: ([1, 2], FOOTWAY)}
     with pytest.raises(InputError, match=r"limit of 2 highways \(see --bbox"):
         from_osm(tmp_path, nodes, ways)
-    assert from_osm(tmp_path, nodes, ways, box=Box(24.93, 60.16, 24.95, 60.18)).network.segments
+    assert from_osm(tmp_path, nodes, ways, bbox=(24.93, 60.16, 24.95, 60.18)).network.segments

@@ -51,7 +51,9 @@ def test_a_way_that_ends_within_a_square_joins_it_unless_it_is_below(tmp_path, t
 
 def test_an_outline_that_is_glued_to_a_road_is_not_driven(tmp_path):
     network = from_osm(tmp_path, CORNERS, {**OUTLINE, 2: ([1, 2], {"highway": "primary"})}).network
-    assert distance_m(network, 1, 2) == pytest.approx(200, abs=0.05)
+    lowest_m = min(network.line(index)[:, 1].min() for index in range(len(network.segments)))
+    assert 2.5 < lowest_m < 6
+    assert network.length_m.sum() == pytest.approx(200 - 2 * lowest_m, abs=0.05)
 
 
 def test_a_square_clipped_by_the_extract_keeps_only_its_outline(tmp_path):

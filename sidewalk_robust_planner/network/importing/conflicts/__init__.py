@@ -1,0 +1,1 @@
+"""Where walkways meet roads, railways and barrier lines, and what becomes of them there."""
