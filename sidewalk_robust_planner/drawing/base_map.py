@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.drawing.figure import INK, MUTED, PAPER, new_figure, plain
+from sidewalk_robust_planner.drawing.surroundings import draw_surroundings, in_view
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.credit import map_credit
 from sidewalk_robust_planner.network.graph import Network
@@ -24,7 +25,7 @@ RISK_COLOURS = LinearSegmentedColormap.from_list(
 )
 HALO = [patheffects.withStroke(linewidth=2.5, foreground=PAPER)]
 _WIDTH_IN = 9.0
-_MOST_NAMES = 12
+_MOST_NAMES = 20
 
 
 def base_map(
@@ -48,7 +49,9 @@ def base_map(
     axes.spines[:].set_color("#dcd9d2")
 
     points_per_m = 72 * _WIDTH_IN / width_m
-    widths = np.clip([s.width_m * points_per_m for s in network.segments], 0.7, 3.4)
+    draw_surroundings(axes, network.surroundings, points_per_m)
+    thinnest = np.clip(5 * points_per_m, 0.25, 0.7)
+    widths = np.clip([s.width_m * points_per_m for s in network.segments], thinnest, 3.4)
     axes.add_collection(
         LineCollection(
             lines, colors=colours, linewidths=widths, capstyle="round", joinstyle="round", zorder=1
@@ -56,7 +59,9 @@ def base_map(
         autolim=False,
     )
     if names:
-        _name_streets(axes, network, lines, low, high, np.empty((0, 2)) if around is None else around)
+        named = [(one.name, one.line) for one in in_view(axes, network.surroundings) if one.name]
+        named += [(s.name, line) for s, line in zip(network.segments, lines, strict=True) if s.name]
+        _name_streets(axes, named, low, high, np.empty((0, 2)) if around is None else around)
     add_scale_bar(axes)
     if credit := map_credit(network):
         style: dict[str, Any] = {"fontsize": 7, "color": MUTED, "path_effects": HALO, "zorder": 9}
@@ -113,23 +118,24 @@ def _view(points: Floats, everything: Floats) -> tuple[Floats, Floats]:
 
 
 def _name_streets(
-    axes: Axes, network: Network, lines: Sequence[Floats], low: Floats, high: Floats, taken: Floats
+    axes: Axes, named: Sequence[tuple[str, Floats]], low: Floats, high: Floats, taken: Floats
 ) -> None:
-    """Write each name once, along its longest segment, in view and clear of others and of `taken` points."""
+    """Write each name once, along its longest line, in view and clear of others and of `taken` points."""
     span = float(high[0] - low[0])
     placed: dict[str, Floats] = {}
-    for index in np.argsort(-network.length_m):
-        name = network.segments[index].name
-        if network.length_m[index] < span / 30 or len(placed) == _MOST_NAMES:
+    chords_m = [math.dist(line[0], line[-1]) for _, line in named]
+    for index in np.argsort(chords_m)[::-1]:
+        name, line = named[index]
+        if chords_m[index] < span / 30 or len(placed) == _MOST_NAMES:
             return
-        if not name or name in placed:
+        if name in placed:
             continue
-        steps = np.diff(lines[index], axis=0)
+        steps = np.diff(line, axis=0)
         longest = int(np.hypot(*steps.T).argmax())
-        middle = lines[index][longest] + steps[longest] / 2
-        in_view = min((middle - low).min(), (high - middle).min()) > span / 14
+        middle = line[longest] + steps[longest] / 2
+        inside = min((middle - low).min(), (high - middle).min()) > span / 14
         free = np.hypot(*(taken - middle).T).min(initial=math.inf) > span / 20
-        if in_view and free and all(math.dist(middle, other) > span / 7 for other in placed.values()):
+        if inside and free and all(math.dist(middle, other) > span / 7 for other in placed.values()):
             placed[name] = middle
             angle = (math.degrees(math.atan2(steps[longest, 1], steps[longest, 0])) + 90) % 180 - 90
             style: dict[str, Any] = {"fontsize": 7, "color": MUTED, "path_effects": HALO, "clip_on": True}

@@ -1,4 +1,4 @@
-"""The picture of an import: the main network, its islands, the gaps between them, and what was dropped."""
+"""The picture of an import: each segment's source, what is cut off and by which gaps, and what was dropped."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,43 +15,45 @@ from shapely.plotting import patch_from_polygon
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.drawing.base_map import HALO, base_map
 from sidewalk_robust_planner.drawing.figure import INK, save_figure
+from sidewalk_robust_planner.drawing.surroundings import ROAD_COLOUR
 from sidewalk_robust_planner.network.connectivity import Gap, component_of
 from sidewalk_robust_planner.network.importing.imported import Imported, km
 from sidewalk_robust_planner.network.importing.osm.rules import CARRIAGEWAY
 from sidewalk_robust_planner.network.importing.report import LISTED_GAPS
+from sidewalk_robust_planner.network.importing.sidewalks.coverage import has_tagged_sidewalks
 
-_MAIN, _ISLAND, _GAP, _ROAD, _TAGGED, _DROPPED = (
-    "#2f6f9f",
-    "#e8912d",
-    "#d1175e",
-    "#e4e0d7",
-    "#d3bfe6",
-    "#9b958a",
-)
+SOURCE_COLOURS = {"drawn": "#2f6f9f", "tagged": "#1b9e77", "assumed": "#9467bd", "shared": "#8c6d31"}
+_ISLAND, _GAP, _TAGGED, _DROPPED = "#ffc875", "#d1175e", "#bfe3d4", "#9b958a"
 _RINGED_GAPS = 25
 
 
 def draw_import(imported: Imported, gaps: Sequence[Gap], path: str | Path) -> None:
     """Save the picture. Every gap is a line; those that cut off the most are ringed and labelled."""
     network = imported.network
-    island = component_of(network) > 0
-    axes = base_map(network, colours=np.where(island, _ISLAND, _MAIN).tolist(), names=False)
+    sources = np.array([segment.source for segment in network.segments])
+    axes = base_map(network, colours=[SOURCE_COLOURS[source] for source in sources], names=False)
     keys: list[Any] = [
-        Line2D([], [], color=_MAIN, lw=2, label=f"Main network, {km(network.length_m[~island].sum())}")
-    ]
-    if island.any():
-        keys.append(
-            Line2D([], [], color=_ISLAND, lw=2, label=f"Islands, {km(network.length_m[island].sum())}")
+        Line2D(
+            [],
+            [],
+            color=colour,
+            lw=2,
+            label=f"{source.title()}, {km(network.length_m[sources == source].sum())}",
         )
+        for source, colour in SOURCE_COLOURS.items()
+        if source in sources
+    ]
+    islands = np.flatnonzero(component_of(network))
+    label = f"Cut off, {km(network.length_m[islands].sum())}"
+    halo = np.clip(6000 / np.ptp(axes.get_xlim()), 1.2, 7)
+    keys += _lines(axes, [network.line(k) for k in islands], label, color=_ISLAND, lw=halo, zorder=0.8)
 
     ways = [one for one in imported.dropped if len(one.line) > 1]
     roads = [one for one in ways if one.reason == CARRIAGEWAY]
-    keys += _lines(
-        axes, [r.line for r in roads if not r.tagged_sidewalks], "Carriageway", color=_ROAD, lw=2.2
-    )
-    keys += _lines(
-        axes, [r.line for r in roads if r.tagged_sidewalks], "Sidewalk only as a tag", color=_TAGGED, lw=3
-    )
+    # The network keeps only the roads near it, and those far from it are what this picture is for.
+    keys += _lines(axes, [one.line for one in roads], "Carriageway", color=ROAD_COLOUR, lw=1.5, zorder=0.25)
+    tagged = [one.line for one in roads if imported.sidewalks == "drawn" and has_tagged_sidewalks(one)]
+    keys += _lines(axes, tagged, "Sidewalk only as a tag", color=_TAGGED, lw=3)
     others = [one.line for one in ways if one.reason != CARRIAGEWAY]
     keys += _lines(axes, others, "Dropped", color=_DROPPED, lw=0.7, linestyle=(0, (2, 1.5)))
     if barriers := [one.line[0] for one in imported.dropped if len(one.line) == 1]:
@@ -65,8 +67,8 @@ def draw_import(imported: Imported, gaps: Sequence[Gap], path: str | Path) -> No
     save_figure(axes.figure, path)  # type: ignore[arg-type]
 
 
-def _lines(axes: Axes, lines: list[Floats], label: str, **style: Any) -> list[Line2D]:
-    axes.add_collection(LineCollection(lines, zorder=0.5, **style), autolim=False)
+def _lines(axes: Axes, lines: list[Floats], label: str, zorder: float = 0.5, **style: Any) -> list[Line2D]:
+    axes.add_collection(LineCollection(lines, zorder=zorder, **style), autolim=False)
     return [Line2D([], [], label=label, **style)] if lines else []
 
 

@@ -1,6 +1,6 @@
 """Which parts of a network hang together, and the gaps between them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,15 @@ def on_island(network: Network) -> Bools:
     return (lengths_m < min(_DISTRICT_M, lengths_m[0] / 2))[parts]
 
 
+def shapes_of(network: Network) -> Any:
+    """An array of each segment's line, as shapely geometry."""
+    import shapely
+
+    lines = [network.line(index) for index in range(len(network.segments))]
+    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    return shapely.linestrings(np.concatenate(lines), indices=owners)
+
+
 def gaps(network: Network, longest_m: float = 25.0) -> list[Gap]:
     """The shortest links that would join the parts, those that would join the most first."""
     import shapely
@@ -50,16 +59,20 @@ def gaps(network: Network, longest_m: float = 25.0) -> list[Gap]:
         return []
     node_parts = np.empty(len(network.node_ids), dtype=int)
     node_parts[network.tails] = node_parts[network.heads] = parts
-    lines = np.array([shapely.linestrings(network.line(index)) for index in range(len(parts))])
-    points = shapely.points(network.xy)
-    pairs = shapely.STRtree(lines).query(points, predicate="dwithin", distance=longest_m)
+    lines, points = shapes_of(network), shapely.points(network.xy)
+    pairs = shapely.STRtree(lines).query(
+        shapely.box(*(network.xy - longest_m).T, *(network.xy + longest_m).T)
+    )
     nodes, segments = pairs[:, node_parts[pairs[0]] != parts[pairs[1]]]
     distances_m = shapely.distance(points[nodes], lines[segments])
+    order = np.argsort(distances_m, kind="stable")[: np.count_nonzero(distances_m <= longest_m)]
+    sides = np.sort([node_parts[nodes[order]], parts[segments[order]]], axis=0)
+    shortest = order[np.sort(np.unique(sides[0] * len(parts) + sides[1], return_index=True)[1])]
 
     lengths_m = np.bincount(parts, network.length_m)
     joined = DisjointSet(range(len(lengths_m)))
     found = []
-    for index in np.argsort(distances_m, kind="stable"):
+    for index in shortest:
         node, segment = int(nodes[index]), int(segments[index])
         if joined.merge(node_parts[node], parts[segment]):
             link = shapely.get_coordinates(shapely.shortest_line(points[node], lines[segment]))

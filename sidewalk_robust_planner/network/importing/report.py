@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import shapely
 
+from sidewalk_robust_planner.arrays import Ints
 from sidewalk_robust_planner.network.connectivity import Gap, component_of
-from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, km, tagged_sidewalks
+from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, km
 from sidewalk_robust_planner.network.importing.osm.rules import CARRIAGEWAY
+from sidewalk_robust_planner.network.importing.sidewalks.coverage import coverage
 
 LISTED_GAPS = 5
 _MOST_REASONS = 20
@@ -19,15 +21,18 @@ def describe(imported: Imported, gaps: list[Gap]) -> str:
     network = imported.network
     lines = [f"Kept {len(network.segments):,} segments, {km(network.length_m.sum())}"]
     lines += _table((segment.kind, segment.length_m) for segment in network.segments)
+    if any(segment.source != "drawn" for segment in network.segments):
+        lines += ["By source", *_table((segment.source, segment.length_m) for segment in network.segments)]
     if ways := [(one.reason, one.length_m) for one in imported.dropped if len(one.line) > 1]:
         lines += [f"Dropped {len(ways):,} lines, {km(sum(length_m for _, length_m in ways))}", *_table(ways)]
     if barriers := Counter(one.reason for one in imported.dropped if len(one.line) == 1):
         lines.append(f"Cut at {barriers.total():,} nodes that the robot cannot pass")
         lines += [f"  {_cell(reason)}{count:>7,}" for reason, count in barriers.most_common(_MOST_REASONS)]
-    lines += _connection(imported, gaps)
+    parts = component_of(network)
+    lines += [*_connection(imported, parts, gaps), *coverage(imported, parts == 0)]
     if signals := {segment.signal for segment in network.segments} - {""}:
         lines.append(f"Signalled crossings: {len(signals):,}")
-    lines += [*filter(None, [tagged_sidewalks(imported.dropped)]), *imported.notes]
+    lines += imported.notes
     if network.datum is not None:
         lines.append(f"Datum {network.datum.lat},{network.datum.lon}; time zone {network.timezone}")
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
@@ -47,9 +52,8 @@ def _table(lengths_m: Iterable[tuple[str, float]]) -> list[str]:
     return [f"  {_cell(name)}{len(group):>7,}{km(sum(group)):>12}" for name, group in rows]
 
 
-def _connection(imported: Imported, gaps: list[Gap]) -> Iterator[str]:
+def _connection(imported: Imported, parts: Ints, gaps: list[Gap]) -> Iterator[str]:
     network = imported.network
-    parts = component_of(network)
     if not parts.any():
         yield "Connected: all of it"
         return
@@ -59,10 +63,11 @@ def _connection(imported: Imported, gaps: list[Gap]) -> Iterator[str]:
         f"Connected: the main part has {np.count_nonzero(parts == 0):,} segments, {share:.0%} of the length;"
         f" the other {km(lengths_m[1:].sum())} is in islands ({parts.max():,})"
     )
+    dropped = [*imported.barriers, *imported.dropped]
     for gap in gaps[:LISTED_GAPS]:
         lat, lon = network.frame.to_lat_lon(gap.link[0])
         place = f"{gap.length_m:.1f} m at {lat:.6f},{lon:.6f}"
-        cause = _cause(gap, [*imported.barriers, *imported.dropped])
+        cause = _cause(gap, dropped)
         yield f"  a gap of {place} cuts off {km(gap.joins_m)}{cause}"
 
 
@@ -74,5 +79,8 @@ def _cause(gap: Gap, dropped: list[Dropped]) -> str:
     if gap.length_m < 0.05:
         return " (the lines touch but share no node, and may be on different levels)"
     link = shapely.linestrings(gap.link)
-    roads = (shapely.linestrings(one.line) for one in dropped if one.reason == CARRIAGEWAY)
-    return " (across a carriageway)" if any(link.crosses(road) for road in roads) else ""
+    for one in dropped:
+        if one.reason == CARRIAGEWAY and len(one.line) > 1 and link.crosses(shapely.linestrings(one.line)):
+            name = (one.road or {}).get("name", "")[:36]
+            return f" (across a carriageway{f': {name}' if name else ''})"
+    return ""
