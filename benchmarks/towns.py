@@ -64,7 +64,7 @@ def derived_points(network: Network) -> tuple[Any, Any]:
 
 def near_centre_lines(network: Network, path: Path) -> tuple[float, float]:
     """The share of derived sidewalk within 2 m of a street on its level, and of any road, driveways too."""
-    survey = survey_osm(path, pbf=True).projected(network.frame)
+    survey = survey_osm(path, "pbf").projected(network.frame)
     roads = [(way, run) for way in survey.ways if is_road(way.tags) for run in runs(way.nodes, survey.points)]
     tree = shapely.STRtree([shapely.linestrings([survey.points[node] for node in run]) for _, run in roads])
     points, layers = derived_points(network)
@@ -77,7 +77,7 @@ def near_centre_lines(network: Network, path: Path) -> tuple[float, float]:
 def from_erased(path: Path, folder: Path) -> tuple[Any, Any]:
     """The metres from derived sidewalks to the erased ones, and from the erased ones to the new network."""
     erased = without_drawn_sidewalks(path, copy := folder / f"erased-{path.stem}.pbf")
-    network = import_map(copy, sidewalks="assumed").network
+    network = import_map(copy, sidewalks="assumed")
     lines = [shapely.linestrings(network.frame.to_xy(line[:, 1], line[:, 0])) for line in erased]
     points = shapely.points(shapely.get_coordinates(shapely.segmentize(lines, 2.0)))
     kept = [shapely.linestrings(network.line(k)) for k in range(len(network.segments))]
@@ -113,7 +113,7 @@ def routes_table(towns: list[str], count: int, folder: Path) -> None:
     for town in towns:
         path = MAPS / f"{town}.osm.pbf"
         pairs = Town(path).pairs(count)
-        networks = [import_map(path, sidewalks=mode).network for mode in ("drawn", "tagged", "assumed")]
+        networks = [import_map(path, sidewalks=mode) for mode in ("drawn", "tagged", "assumed")]
         lengths_m = [routes_m(network, pairs) for network in networks]
         walker = valhalla_walker(path, folder)
         peer_m = np.array([walker(pair) if walker else np.nan for pair in pairs])

@@ -1,4 +1,4 @@
-"""The picture of an import: each segment's source, what is cut off and by which gaps, and what was dropped."""
+"""The picture of an import: the segments by source, what is cut off and where, and what was dropped."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -44,7 +44,7 @@ def draw_import(imported: Imported, gaps: Sequence[Gap], path: str | Path) -> No
         if source in sources
     ]
     islands = np.flatnonzero(component_of(network))
-    label = f"Cut off, {km(network.length_m[islands].sum())}"
+    label = f"Islands, {km(network.length_m[islands].sum())}"
     halo = np.clip(6000 / np.ptp(axes.get_xlim()), 1.2, 7)
     keys += _lines(axes, [network.line(k) for k in islands], label, color=_ISLAND, lw=halo, zorder=0.8)
 

@@ -24,13 +24,12 @@ from sidewalk_robust_planner.network.importing.sidewalks.street_nodes import (
 )
 from sidewalk_robust_planner.network.importing.sidewalks.tracing import trace
 from sidewalk_robust_planner.network.importing.survey import Survey
-from sidewalk_robust_planner.network.robot import Robot
 
 MAX_STREET_KM = 10_000
 """About a city of three million. Each 1,000 km takes 0.3 GB while it is worked on."""
 
 
-def derive_sidewalks(survey: Survey, mode: str, robot: Robot | None = None) -> list[str]:
+def derive_sidewalks(survey: Survey, mode: str) -> list[str]:
     """Add sidewalks, crossings and their nodes to a survey in the map frame, as ways with a `source`.
 
     Args:

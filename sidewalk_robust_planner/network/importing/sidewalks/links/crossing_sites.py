@@ -68,7 +68,7 @@ def sites(joins: Joins, placement: Placement, mode: str) -> list[Site]:
     # Where a junction's crossings and sidewalks are mapped, an arm without a crossing has none.
     unsurveyed = np.bincount(halves.tail[mouths], served)[halves.tail[mouths]] == 0
     lit = lights[mouths] & unsurveyed & (halves.degree[mouths] > 2) & (mode == ASSUMED)
-    estimated = ~(placement.doubled[at] & placement.doubled[stations.opposite(at)])
+    estimated = ~(placement.doubled[at] & placement.doubled[stations.opposite(at.clip(0))])
     wanted = (at >= 0) & ~served & ((minor[mouths] & (unsurveyed | estimated)) | marked[mouths] | lit)
     mouths, at = mouths[wanted], at[wanted]
     across = stations.opposite(at)
