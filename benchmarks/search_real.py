@@ -48,7 +48,7 @@ def main() -> None:
     warnings.simplefilter("ignore", srp.InputWarning)
     print("| Segments × scenarios | Method | Median, ms | 99%, ms | Median in Dijkstra searches | Optimal |")
     print("|---|---|--:|--:|--:|--:|")
-    helsinki = import_map(DATA / "maps" / "helsinki.osm.pbf").network
+    helsinki = import_map(DATA / "maps" / "helsinki.osm.pbf")
     report("Helsinki", helsinki, simulate(helsinki, scenarios=168).times)
     aarhus = srp.load_network(DATA / "aarhus" / "network.csv")
     report("Aarhus", aarhus, srp.load_times(DATA / "aarhus" / "times.csv", aarhus))

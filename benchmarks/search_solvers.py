@@ -13,6 +13,7 @@ from sidewalk_robust_planner.routing.arcs import Streets
 from sidewalk_robust_planner.routing.mip.reference import Reference
 from sidewalk_robust_planner.routing.query import Query
 from sidewalk_robust_planner.routing.search.callbacks import clock_s
+from sidewalk_robust_planner.routing.solvers import layered
 from sidewalk_robust_planner.uncertainty.methods import parse_method
 
 ROWS, PAIRS = 1600, 5
@@ -56,12 +57,10 @@ def solver_s(program: Reference, solver: str, optimum_s: float) -> float:
 
 def row(network: Network, model: Model, pairs: list[tuple[str, str]], text: str) -> str:
     planner, method = srp.Planner(network, model), parse_method(text)
-    fitted = model.fitted(method)
 
     def program(pair: tuple[str, str]) -> Reference:
         start, goal = (network.node_index[node] for node in pair)
-        arcs = Streets(network).between(start, goal, Query(), None, fitted.centre_s)
-        return Reference(method, fitted, model.scenarios, arcs)
+        return Reference(method, model, layered([Streets(network).listed(start, goal, Query())]))
 
     runs: dict[str, list[float]] = {solver: [] for solver in program(pairs[0]).solvers}
     for solver, times_s in runs.items():

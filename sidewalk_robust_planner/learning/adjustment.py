@@ -24,14 +24,21 @@ class Adjustment:
     live: Floats = field(default_factory=lambda: np.empty((2, 0)))
     """Their shifts, and their scales."""
 
-    def on(self, segments: Ints) -> tuple[Floats, Floats]:
-        """The shifts in seconds, and the scales, of these segments."""
+    @property
+    def factors(self) -> tuple[Floats, Floats] | None:
+        """The hour's factors on every segment's mean and spread, if it has any."""
         seasonality = self.model.seasonality
         if seasonality is None or self.hour == WEEK_HOURS:
+            return None
+        return seasonality.mean[self.hour], seasonality.spread[self.hour]
+
+    def on(self, segments: Ints) -> tuple[Floats, Floats]:
+        """The shifts in seconds, and the scales, of these segments."""
+        if (factors := self.factors) is None:
             shift_s, scale = np.zeros(len(segments)), np.ones(len(segments))
         else:
-            mean_s = self.model.scenarios.mean_s[segments] * seasonality.mean[self.hour, segments]
-            shift_s, scale = affine(self.model, segments, mean_s, seasonality.spread[self.hour, segments])
+            mean_s = self.model.scenarios.mean_s[segments] * factors[0][segments]
+            shift_s, scale = affine(self.model, segments, mean_s, factors[1][segments])
         if len(self.live_segments):
             observed = self.observed(segments)
             places = self.live_segments.searchsorted(segments[observed])

@@ -1,142 +1,152 @@
-"""A request as a directed graph from a source to a target, its first and last segments cut at the ends."""
+"""A network as a directed graph, and a request as the pieces that join its two ends to that graph."""
 
 import itertools
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.learning.live_filter import Adjustment
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.legs import Leg, Spot
 from sidewalk_robust_planner.routing.places import End
 from sidewalk_robust_planner.routing.query import Query
 from sidewalk_robust_planner.routing.search.digraph import SOURCE, TARGET
+from sidewalk_robust_planner.routing.search.goals import EXTRA
+from sidewalk_robust_planner.routing.search.graph import Graph
+from sidewalk_robust_planner.routing.search.workspace import Arcs
 
-_FIRST_NODE = 2
-_Piece = tuple[int, int, Leg | None]
+FIRST_NODE = 2
+"""The network's nodes are numbered after the source and the target."""
+_NO_CHANGES = np.empty((0, 2))
 
 
-class Arcs(NamedTuple):
-    """Arc k costs `fixed[k]` + `weights[k]` × the time of segment `columns[k]`. `pieces` come last."""
+class Piece(NamedTuple):
+    """An arc from the source or to the target. At a node it drives nothing."""
 
-    ends: Ints
-    nodes: int
-    columns: Ints
-    weights: Floats
-    fixed: Floats
-    pieces: Sequence[_Piece]
+    tail: int
+    head: int
+    leg: Leg | None
+
+
+class _WholeLegs(dict[int, Leg]):
+    """Each arc's leg, made once: making them anew would take a tenth of a request's time."""
+
+    def __missing__(self, arc: int) -> Leg:
+        leg = self[arc] = Leg(arc // 2, float(arc % 2), float(1 - arc % 2))
+        return leg
 
 
 class Streets:
-    """A network's whole segments as arcs: forward, then backward unless one-way."""
+    """Arc 2k drives segment k forward, and arc 2k + 1 backward. The `narrow` segments are always closed."""
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
-        ways = 2 - network.oneway.astype(np.int32)
-        self._first = np.cumsum(ways) - ways
-        self._columns = np.repeat(np.arange(len(ways), dtype=np.int32), ways)
-        self._forward = np.diff(self._columns, prepend=-1) > 0
-        ends = np.stack([network.tails, network.heads])[:, self._columns] + _FIRST_NODE
-        self._ends = np.ascontiguousarray(np.where(self._forward, ends, ends[::-1]), dtype=np.int32)
-
-    def between(
-        self,
-        start: End,
-        goal: End,
-        query: Query,
-        adjustment: Adjustment | None,
-        centre_s: Floats,
-        failure_s: Floats | None = None,
-    ) -> Arcs:
-        """The arcs of one request. A closed one has an infinite `fixed`."""
-        pieces = self._pieces(start, goal, query)
-        whole = len(self._columns)
-        added = np.array([(tail, head, leg.segment if leg else 0) for tail, head, leg in pieces], np.int32)
-        added = added.reshape(-1, 3).T
-        ends, columns = (
-            np.ascontiguousarray(np.concatenate([self._ends, added[:2]], axis=1)),
-            np.concatenate([self._columns, added[2]]),
+    def __init__(self, network: Network, narrow: Collection[int] = ()) -> None:
+        self._network, self._narrow, self._legs = network, narrow, _WholeLegs()
+        segments, self.nodes = len(network.tails), len(network.node_ids) + FIRST_NODE
+        pairs = np.column_stack([network.tails, network.heads]) + FIRST_NODE
+        extra_s = np.zeros((segments, 2))
+        extra_s[network.oneway, 1] = extra_s[list(narrow)] = np.inf
+        self.arcs = Arcs(
+            np.array([pairs.ravel(), pairs[:, ::-1].ravel()], dtype=np.int32),
+            np.arange(2 * segments, dtype=np.int32) // 2,
+            np.ones(2 * segments),
+            extra_s.ravel(),
         )
-        weights, fixed = np.ones(len(columns)), np.zeros(len(columns))
-        weights[whole:] = [leg.share if leg else 0 for _, _, leg in pieces]
-        for (segment, forward), seconds in query.extra_s.items():
-            if forward or not self._network.oneway[segment]:
-                fixed[self._first[segment] + (not forward)] = seconds
-        if query.extra_s:
-            fixed[whole:] = [
-                query.extra_s.get((leg.segment, leg.forward), 0) if leg else 0 for *_, leg in pieces
-            ]
-        shift_s, scale = (0.0, 1.0) if adjustment is None else adjustment.on(columns)
-        fixed = weights * (fixed + shift_s + (0.0 if failure_s is None else failure_s[columns]))
-        weights *= scale
-        if query.extra_s:
-            fixed = np.maximum(fixed, -weights * centre_s[columns])
-        cut = [
-            spot.segment
-            for end in (start, goal)
-            if isinstance(end, tuple)
-            for spot in end
-            if 0 < spot.fraction < 1
-        ]
-        for segment in (*query.closed, *cut):
-            first = self._first[segment]
-            fixed[first : first + 2 - self._network.oneway[segment]] = np.inf
-        for segment, forward in query.closed_directions:
-            if forward or not self._network.oneway[segment]:
-                fixed[self._first[segment] + (not forward)] = np.inf
-        return Arcs(ends, len(self._network.node_ids) + _FIRST_NODE, columns, weights, fixed, pieces)
+        self.graph = Graph(self.arcs, self.nodes, segments)
 
-    def legs(self, arcs: Arcs, path: Ints) -> tuple[Leg, ...]:
-        """What a path from the source to the target drives."""
-        whole, inner = len(self._columns), path[1:-1]
-        middle = [
-            Leg(segment, 0.0, 1.0) if forward else Leg(segment, 1.0, 0.0)
-            for segment, forward in zip(
-                self._columns[inner].tolist(), self._forward[inner].tolist(), strict=True
-            )
-        ]
-        last = arcs.pieces[path[-1] - whole][2] if len(path) > 1 else None
-        return tuple(leg for leg in (arcs.pieces[path[0] - whole][2], *middle, last) if leg)
-
-    def _pieces(self, start: End, goal: End, query: Query) -> list[_Piece]:
-        starts, goals = self._settled(start), self._settled(goal)
-        pieces: list[_Piece] = [
-            (SOURCE, node + _FIRST_NODE, None) for node in starts if isinstance(node, int)
-        ]
-        pieces += [(node + _FIRST_NODE, TARGET, None) for node in goals if isinstance(node, int)]
-        for segment in {spot.segment for spot in (*starts, *goals) if isinstance(spot, Spot)}:
-            stops = [(0.0, int(self._network.tails[segment]) + _FIRST_NODE)]
+    def pieces(self, start: End | None, goal: End | None, query: Query) -> list[Piece]:
+        """Those that leave the start, then those that arrive. Ends on different segments may come singly."""
+        if isinstance(start, int) and isinstance(goal, int):
+            return [Piece(SOURCE, start + FIRST_NODE, None), Piece(goal + FIRST_NODE, TARGET, None)]
+        starts, goals = self.settled(start), self.settled(goal)
+        pieces = [Piece(SOURCE, node + FIRST_NODE, None) for node in starts if isinstance(node, int)]
+        pieces += [Piece(node + FIRST_NODE, TARGET, None) for node in goals if isinstance(node, int)]
+        for segment in sorted(self.within(start) | self.within(goal)):
+            stops = [(0.0, int(self._network.tails[segment]) + FIRST_NODE)]
             for spots, node in ((starts, SOURCE), (goals, TARGET)):
                 stops += [(s.fraction, node) for s in spots if isinstance(s, Spot) and s.segment == segment]
-            stops = [*sorted(stops), (1.0, int(self._network.heads[segment]) + _FIRST_NODE)]
+            stops = [*sorted(stops), (1.0, int(self._network.heads[segment]) + FIRST_NODE)]
             for one, other in itertools.pairwise(stops):
                 for (begin, tail), (end, head) in ((one, other), (other, one)):
                     leg = Leg(segment, begin, end)
                     if tail == SOURCE and head == TARGET and begin == end:
-                        pieces.append((tail, head, None))
+                        pieces.append(Piece(tail, head, None))
                     elif (
                         tail != TARGET and head != SOURCE and self.is_open(leg, query, leaving=head != TARGET)
                     ):
-                        pieces.append((tail, head, leg))
-        return pieces
+                        pieces.append(Piece(tail, head, leg))
+        return sorted(pieces, key=lambda piece: piece.head == TARGET)
+
+    def rows(self, pieces: Iterable[Piece], query: Query, goal: int = 0) -> list[tuple[float, ...]]:
+        """Pieces as the rows of `Job.pieces`."""
+        return [
+            (tail, head, leg.segment, leg.share, query.extra_s.get((leg.segment, leg.forward), 0), number)
+            if leg
+            else (tail, head, 0, 0, 0, number)
+            for tail, head, leg in pieces
+            for number in [goal if head == TARGET else -1]
+        ]
+
+    def changes(self, query: Query, cut: Iterable[int]) -> Floats:
+        """`Job.changes`: penalties, then closures. The `cut` segments are driven only as pieces."""
+        rows = [
+            (2 * segment + (not forward), extra_s) for (segment, forward), extra_s in query.extra_s.items()
+        ]
+        rows += [(2 * segment + (not forward), math.inf) for segment, forward in query.closed_directions]
+        rows += [(2 * segment + back, math.inf) for segment in (*query.closed, *cut) for back in (0, 1)]
+        return np.array(rows, dtype=float) if rows else _NO_CHANGES
+
+    def listed(
+        self, start: End, goal: End, query: Query, kept: Ints | None = None
+    ) -> tuple[Arcs, list[Leg | None]]:
+        """A request's open arcs, pieces included, or those `kept` of them, and what each drives."""
+        pieces, whole = self.pieces(start, goal, query), len(self.arcs.columns)
+        kept = np.arange(whole + len(pieces)) if kept is None else kept
+        ours, added = kept[kept < whole], kept[kept >= whole] - whole
+        changes = self.changes(query, self.within(start) | self.within(goal))
+        changed = dict(zip(changes[:, 0].astype(int).tolist(), changes[:, 1].tolist(), strict=True))
+        ours = ours[np.isfinite(self.arcs.extra_s[ours])]
+        extra_s = np.array([changed.get(arc, 0.0) for arc in ours.tolist()])
+        ours, extra_s = ours[np.isfinite(extra_s)], extra_s[np.isfinite(extra_s)]
+        tails, heads, columns, shares, more_s = np.reshape(self.rows(pieces, query), (-1, 6))[added].T[
+            : EXTRA + 1
+        ]
+        arcs = Arcs(
+            np.concatenate([self.arcs.ends[:, ours], [tails, heads]], axis=1).astype(np.int32),
+            np.concatenate([ours // 2, columns]).astype(np.int32),
+            np.concatenate([np.ones(len(ours)), shares]),
+            np.concatenate([extra_s, more_s]),
+        )
+        return arcs, [*map(self._legs.__getitem__, ours.tolist()), *(pieces[k].leg for k in added)]
+
+    def legs(self, pieces: Sequence[Piece], path: list[int]) -> tuple[Leg, ...]:
+        """What a path from the source to the target drives."""
+        whole = len(self.arcs.columns)
+        first, last = pieces[path[0] - whole].leg, pieces[path[-1] - whole].leg if len(path) > 1 else None
+        legs = tuple(map(self._legs.__getitem__, path[1:-1]))
+        return (*([first] if first else []), *legs, *([last] if last else [])) if first or last else legs
 
     def is_open(self, leg: Leg, query: Query, *, leaving: bool) -> bool:
         """Whether a leg may be driven. `leaving` is the robot getting off the segment on which it starts."""
         against = self._network.oneway[leg.segment] and not leg.forward
-        closed = leg.segment in query.closed and not leaving
+        closed = (leg.segment in query.closed or leg.segment in self._narrow) and not leaving
         return not (against or closed or (leg.segment, leg.forward) in query.closed_directions)
 
     def standing(self, end: End) -> int | Leg:
         """Where a route that goes nowhere is."""
-        place = self._settled(end)[0]
+        place = self.settled(end)[0]
         return place if isinstance(place, int) else Leg(place.segment, place.fraction, place.fraction)
 
-    def _settled(self, end: End) -> list[int | Spot]:
+    @staticmethod
+    def within(end: End | None) -> set[int]:
+        """The segments that an end lies inside."""
+        return {spot.segment for spot in end if 0 < spot.fraction < 1} if isinstance(end, tuple) else set()
+
+    def settled(self, end: End | None) -> list[int | Spot]:
         """A point at a segment's very end is that node."""
         if not isinstance(end, tuple):
-            return [int(end)]
+            return [] if end is None else [int(end)]
         nodes = (self._network.tails, self._network.heads)
         return list(
             dict.fromkeys(s if 0 < s.fraction < 1 else int(nodes[s.fraction >= 1][s.segment]) for s in end)

@@ -1,8 +1,10 @@
 """From the places of a request to its ends on the network."""
 
 import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import product
 
 from sidewalk_robust_planner.arrays import Bools
 from sidewalk_robust_planner.errors import InputError, InputWarning, OffMap
@@ -51,6 +53,15 @@ class Places:
         """One point for each place, chosen so that a route can join them."""
         nodes: list[int | Snap] = [each for each in options if isinstance(each, int)]
         return nodes if len(nodes) == len(options) else self.trip_ends.joined(*options)
+
+    def pairs(
+        self, origins: Sequence[int | SnapOptions], destinations: Sequence[int | SnapOptions]
+    ) -> Iterator[tuple[End, End]]:
+        """The ends of `joined` for each origin with each destination, row by row."""
+        if all(isinstance(each, int) for each in (*origins, *destinations)):
+            return product(origins, destinations)  # type: ignore[arg-type]
+        points = (self.trip_ends.joined(*pair) for pair in product(origins, destinations))
+        return ((end_of(start), end_of(goal)) for start, goal in points)
 
     def _near(self, place: LatLon | tuple[float, float], arriving: bool) -> SnapOptions:
         xy = self._network.frame.to_xy(place.lat, place.lon) if isinstance(place, LatLon) else place

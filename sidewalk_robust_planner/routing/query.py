@@ -25,7 +25,7 @@ class Query:
     """A route that starts inside one of these may still leave it."""
     closed_directions: Collection[Direction] = frozenset()
     extra_s: Mapping[Direction, float] = field(default_factory=dict)
-    """Added to the objective in proportion to the part driven. It cannot make a segment cost less than 0."""
+    """Added to the objective in proportion to the part driven. None is below 0."""
     fit_slow: bool = True
     solver: str = "search"
 

@@ -1,58 +1,120 @@
-"""The way from Python into the compiled search, or into the reference solver."""
+"""The best way between two ends, or through several in order: by the search, or by the reference solver."""
 
-import functools
-from collections.abc import Callable
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel
-from sidewalk_robust_planner.routing.arcs import Arcs
-from sidewalk_robust_planner.routing.search.branch_and_bound import search
-from sidewalk_robust_planner.routing.search.callbacks import Objective, value_of
-from sidewalk_robust_planner.uncertainty.method import Method, UncertaintySet
-from sidewalk_robust_planner.uncertainty.oracle import Packed, pack
-from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
+from sidewalk_robust_planner.network.legs import Leg
+from sidewalk_robust_planner.routing.arcs import FIRST_NODE, Piece, Streets
+from sidewalk_robust_planner.routing.places import End
+from sidewalk_robust_planner.routing.query import Query
+from sidewalk_robust_planner.routing.search import goals
+from sidewalk_robust_planner.routing.search.callbacks import clock_s
+from sidewalk_robust_planner.routing.search.digraph import SOURCE, TARGET
+from sidewalk_robust_planner.routing.search.engine import run
+from sidewalk_robust_planner.routing.search.graph import Costs, Graph
+from sidewalk_robust_planner.routing.search.workspace import Arcs
+from sidewalk_robust_planner.uncertainty.method import UncertaintySet
 
-Solver = Callable[[Arcs, float], tuple[Ints, float, float]]
-"""From arcs and a deadline to a path, its value and a lower bound."""
-
-
-def solver_named(name: str, method: Method, fitted: UncertaintySet, scenarios: Scenarios) -> Solver:
-    """A solver with everything compiled, so that a time limit pays only for solving."""
-    _compile_search()
-    packed, addresses = fitted.oracle.packed, fitted.oracle.addresses()
-
-    def searched(arcs: Arcs, deadline_s: float) -> tuple[Ints, float, float]:
-        return search(packed, addresses, fitted.centre_s, *arcs[:5], deadline_s)
-
-    if name == "search":
-        return searched
-
-    from sidewalk_robust_planner.routing.mip.reference import Reference
-
-    def referred(arcs: Arcs, deadline_s: float) -> tuple[Ints, float, float]:
-        # One Dijkstra search says whether there is a route, and answers if the solver runs out of time.
-        first = searched(arcs, 0.0)
-        solved = Reference(method, fitted, scenarios, arcs).solve(deadline_s) if len(first[0]) else None
-        return first if solved is None else (solved[0], solved[1], solved[1])
-
-    return referred
+_ROUNDING_S = 1e-6
 
 
-def worst_case_s(fitted: UncertaintySet, columns: Ints, weights: Floats) -> float:
+class Solution(NamedTuple):
+    """Without a route, the value is infinite."""
+
+    legs: tuple[Leg, ...]
+    value_s: float
+    bound_s: float
+
+
+class Layers(NamedTuple):
+    """Stretches as one graph, each with its own copy of the nodes and its target as the next one's source."""
+
+    arcs: Arcs
+    nodes: int
+    legs: list[Leg | None]
+
+    def driven(self, path: Ints) -> tuple[Leg, ...]:
+        """The legs of a path. Passing straight through a via place within a segment makes one leg."""
+        legs: list[Leg] = []
+        for leg in filter(None, (self.legs[arc] for arc in path.tolist())):
+            straight = legs and (legs[-1].segment, legs[-1].end) == (leg.segment, leg.start)
+            merged = straight and legs[-1].forward == leg.forward
+            legs.append(leg._replace(start=legs.pop().start) if merged else leg)
+        return tuple(legs)
+
+
+def search_between(
+    streets: Streets, start: End, goal: End, query: Query, costs: Costs, limit_s: float
+) -> Solution:
+    """The best simple path."""
+    pieces = streets.pieces(start, goal, query)
+    path, results = streets.graph.search(costs, _job(streets, start, goal, pieces, query, limit_s, 0.0))
+    value_s, bound_s, *_ = results[0].tolist()
+    return Solution(streets.legs(pieces, path.tolist()) if len(path) else (), value_s, bound_s)
+
+
+def search_through(
+    streets: Streets, stops: Sequence[End], query: Query, costs: Costs, limit_s: float
+) -> Solution:
+    """The best chain of simple paths, one from each stop to the next, judged as a whole.
+
+    Delays on different stretches can add up or cancel, so the best chain need not join the best paths. The
+    cheapest chain at the set's centre comes first. Its value says how wide a corridor each stretch needs.
+    """
+    margin_s, left_s, deadline_s = _ROUNDING_S, 0.0, None
+    while True:
+        corridors = []
+        for ends in pairwise(stops):
+            job = _job(streets, *ends, streets.pieces(*ends, query), query, 0.0, margin_s)
+            corridors.append(streets.listed(*ends, query, streets.graph.search(costs, job)[0]))
+        layers = layered(corridors)
+        if deadline_s is not None:
+            left_s = max(deadline_s - clock_s(), 0.0)
+        pieces = np.array([(SOURCE, 2, 0, 0, 0, -1), (3, TARGET, 0, 0, 0, 0)], dtype=float)
+        graph = Graph(
+            layers.arcs._replace(ends=layers.arcs.ends + 2), layers.nodes + 2, len(costs.fitted.centre_s)
+        )
+        path, results = graph.search(costs, goals.Job(pieces, np.empty((0, 2)), 1, left_s, True, 0.0))
+        value_s, bound_s, cheapest_s, _ = results[0].tolist()
+        if deadline_s is not None or not value_s * (1 - 1e-11) > cheapest_s:
+            return Solution(layers.driven(path[1:-1]), value_s, bound_s)
+        margin_s, deadline_s = value_s - cheapest_s + _ROUNDING_S, clock_s() + limit_s
+
+
+def layered(stretches: Sequence[tuple[Arcs, list[Leg | None]]]) -> Layers:
+    """From `Streets.listed` for each stretch."""
+    joints = [SOURCE, *range(FIRST_NODE, len(stretches) + 1), TARGET]
+    nodes, ends = len(joints), []
+    for (arcs, _), (source, target) in zip(stretches, pairwise(joints), strict=True):
+        used = np.union1d(arcs.ends, [SOURCE, TARGET])
+        numbers = np.concatenate([[source, target], nodes + np.arange(len(used) - FIRST_NODE)])
+        ends.append(numbers[used.searchsorted(arcs.ends)].astype(np.int32))
+        nodes += len(used) - FIRST_NODE
+    _, columns, shares, extra_s = zip(*(arcs for arcs, _ in stretches), strict=True)
+    joined = Arcs(np.hstack(ends), np.hstack(columns), np.hstack(shares), np.hstack(extra_s))
+    return Layers(joined, nodes, [leg for _, legs in stretches for leg in legs])
+
+
+def worst_case_s(fitted: UncertaintySet, columns: Ints, weights: Floats, *, plain: bool = False) -> float:
     """max u·x for the x that has `weights`, all above 0, at the distinct int32 `columns`."""
-    return _value(fitted.oracle.packed, fitted.oracle.addresses(), columns, weights)
+    return float(run(goals.worst_case, fitted.oracle, columns, weights, plain=plain))
 
 
-@functools.cache
-def _compile_search() -> None:
-    nothing = np.empty(0)
-    search(
-        pack(), (0, 0), nothing, np.empty((2, 0), np.int32), 2, np.empty(0, np.int32), nothing, nothing, 0.0
-    )
-
-
-@kernel
-def _value(packed: Packed, addresses: tuple[int, int], columns: Ints, weights: Floats) -> float:
-    return value_of(Objective(packed, addresses[0], addresses[1]), columns, weights, np.inf)
+def _job(
+    streets: Streets,
+    start: End,
+    goal: End,
+    pieces: Sequence[Piece],
+    query: Query,
+    limit_s: float,
+    margin_s: float,
+) -> goals.Job:
+    cut = streets.within(start)
+    # Round the block, a route can come back to the segment on which it began.
+    repeats = bool(cut and cut & streets.within(goal))
+    rows = np.array(streets.rows(pieces, query), dtype=float).reshape(-1, 6)
+    return goals.Job(rows, streets.changes(query, cut), 1, limit_s, repeats, margin_s)

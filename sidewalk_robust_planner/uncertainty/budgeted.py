@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.uncertainty.method import Method, UncertaintySet
 from sidewalk_robust_planner.uncertainty.oracle import Cut, Oracle, Packed, View, pack
 from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
@@ -47,6 +48,8 @@ def _cut(packed: Packed, view: View, price: Floats) -> Cut:
     interval first shrinks to those; once it holds only one, the prices are exact.
     """
     gamma = packed.scalars[0]
+    if len(view.overlap) and gamma > 0:
+        return _cut_with_repeats(packed, view, price)
     least, most = 0.0 if view.low == 0 else np.inf, 0.0
     for arc in range(len(price)):
         deviation = view.weights[arc] * packed.vectors[1, view.columns[arc]]
@@ -58,3 +61,18 @@ def _cut(packed: Packed, view: View, price: Floats) -> Cut:
         weight, column = view.weights[arc], view.columns[arc]
         price[arc] = weight * packed.vectors[0, column] + max(weight * packed.vectors[1, column] - most, 0.0)
     return gamma * least, gamma * (most - least), gamma * (most + least) / 2
+
+
+@subkernel
+def _cut_with_repeats(packed: Packed, view: View, price: Floats) -> Cut:
+    """θ need not be one arc's deviation here. The arcs of a segment that is driven twice pay θ only once."""
+    most, constant = view.high / packed.scalars[0], view.low
+    for arc in range(len(price)):
+        weight, deviation = view.weights[arc], packed.vectors[1, view.columns[arc]]
+        price[arc] = weight * packed.vectors[0, view.columns[arc]]
+        if view.overlap[arc] * deviation > most:
+            price[arc] += weight * deviation
+            constant -= most * view.flow[arc] * weight / view.overlap[arc]
+        else:
+            price[arc] += max(weight * deviation - most, 0.0)
+    return constant, view.high - view.low, (view.low + view.high) / 2

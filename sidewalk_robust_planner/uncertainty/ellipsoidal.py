@@ -92,9 +92,18 @@ def _value(packed: Packed, columns: Ints, weights: Floats, cutoff: float) -> flo
 
 
 def _cut(packed: Packed, view: View, price: Floats) -> Cut:
-    """The tangent of eq. 8, with the level √(λ Σ d x²) replaced by its secant over the interval."""
+    """The tangent of eq. 8, with the level √(λ Σ d x²) replaced by its secant over the interval.
+
+    Where the flow drives a segment X times, more than once, its x² is bounded by the tangent 2Xx − X².
+    """
     size, low, high = packed.scalars[0], view.low, view.high
     exposure, shared, own = _variances(packed, view.columns, view.weights, view.flow)
+    repeats, squares = len(view.overlap) > 0, 0.0
+    for arc in range(len(view.overlap)):
+        if view.overlap[arc] > 0:
+            variance = size * packed.vectors[1, view.columns[arc]] * view.flow[arc] * view.weights[arc]
+            own += variance * (view.overlap[arc] - view.weights[arc])
+            squares += variance * view.overlap[arc]
     secant = (own + low * high) / (low + high)
     radius = max(math.sqrt(shared + secant**2), 1e-100)
     slope = secant / radius / (low + high)
@@ -104,5 +113,6 @@ def _cut(packed: Packed, view: View, price: Floats) -> Cut:
         if column != last:
             last = column
             per_unit = packed.vectors[0, column] + size / radius * row_dot(packed.matrix, column, exposure)
-        price[arc] = weight * (per_unit + slope * size * weight * packed.vectors[1, column])
-    return slope * low * high, math.sqrt(shared + own) - radius, math.sqrt(own)
+        rate = 2 * view.overlap[arc] if repeats and view.overlap[arc] > 0 else weight
+        price[arc] = weight * (per_unit + slope * size * rate * packed.vectors[1, column])
+    return slope * (low * high - squares), math.sqrt(shared + own) - radius, math.sqrt(own)

@@ -17,12 +17,10 @@ import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
-from numba import types
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import cache_for
+from sidewalk_robust_planner.compiled import callback
 
 Cut = tuple[float, float, float]
 
@@ -45,6 +43,9 @@ class View(NamedTuple):
     """A mixture of paths."""
     slack: Floats
     """How much dearer than the cheapest path each arc's own cheapest is: a hint where flow is silent."""
+    overlap: Floats
+    """Empty, unless a path can take two arcs of one segment. Then, for each arc: all that the flow drives of
+    its segment if it drives it more than once, and otherwise 0."""
     low: float
     high: float
 
@@ -68,15 +69,14 @@ def pack(*, scalars: Any = (), vectors: Any = ((),), matrix: Any = ((),), intege
     return Packed(*floats, np.require(integers, np.int32, ["C", "W"]))  # type: ignore[call-arg]
 
 
-_FLOATS, _TABLE, _INTS = types.float64[::1], types.float64[:, ::1], types.int32[::1]
-_PACKED = types.NamedTuple([_FLOATS, _TABLE, _TABLE, _INTS], Packed)
-_VIEW = types.NamedTuple([_INTS, _FLOATS, _FLOATS, _FLOATS, types.float64, types.float64], View)
-_VALUE = types.float64(_PACKED, _INTS, _FLOATS, types.float64)
-_CUT = types.UniTuple(types.float64, 3)(_PACKED, _VIEW, _FLOATS)
-
-
 @functools.cache
 def _compiled(value: Callable[..., Any], cut: Callable[..., Any]) -> tuple[Any, Any]:
-    with cache_for(value) as cache:
-        cfunc = functools.partial(numba.cfunc, cache=cache, error_model="numpy")
-        return cfunc(_VALUE)(value), cfunc(_CUT)(cut)
+    from numba import types
+
+    real, floats, table, ints = types.float64, types.float64[::1], types.float64[:, ::1], types.int32[::1]
+    packed = types.NamedTuple([floats, table, table, ints], Packed)
+    view = types.NamedTuple([ints, floats, floats, floats, floats, real, real], View)
+    return (
+        callback(value, real(packed, ints, floats, real)),
+        callback(cut, types.UniTuple(real, 3)(packed, view, floats)),
+    )

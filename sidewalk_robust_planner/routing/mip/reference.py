@@ -9,35 +9,45 @@ from scipy import sparse
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.routing.arcs import Arcs
+from sidewalk_robust_planner.learning.adjustment import Adjustment
+from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.routing.mip.programs import worst_case
 from sidewalk_robust_planner.routing.search.callbacks import clock_s
 from sidewalk_robust_planner.routing.search.digraph import SOURCE, TARGET
-from sidewalk_robust_planner.uncertainty.method import Method, UncertaintySet
-from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
+from sidewalk_robust_planner.routing.solvers import Layers
+from sidewalk_robust_planner.uncertainty.method import Method
 
 MOST_SEGMENTS = 5000
 
 
 class Reference:
-    """One request as a mixed-integer program."""
+    """One request as a mixed-integer program over all of its arcs."""
 
-    def __init__(self, method: Method, fitted: UncertaintySet, scenarios: Scenarios, arcs: Arcs) -> None:
-        segments, count = len(scenarios.seconds), len(arcs.columns)
+    def __init__(
+        self,
+        method: Method,
+        model: Model,
+        layers: Layers,
+        adjustment: Adjustment | None = None,
+        failure_s: Floats | None = None,
+    ) -> None:
+        arcs, segments, count = layers.arcs, len(model.segment_ids), len(layers.legs)
         if segments > MOST_SEGMENTS:
             raise InputError(f"the reference solver takes at most {MOST_SEGMENTS} segments, not {segments}")
-        self._arcs = arcs
+        shift_s, scale = (0.0, 1.0) if adjustment is None else adjustment.on(arcs.columns)
+        fixed_s = arcs.extra_s + shift_s + (0.0 if failure_s is None else failure_s[arcs.columns])
+        self._ends, self._nodes = arcs.ends, layers.nodes
         self._taken = cp.Variable(count, boolean=True)
-        places, closed = np.arange(count), np.isinf(arcs.fixed)
+        places = np.arange(count)
         self._leaving, entering = (
-            sparse.csr_array((np.ones(count), (end, places)), shape=(arcs.nodes, count)) for end in arcs.ends
+            sparse.csr_array((np.ones(count), (end, places)), shape=(self._nodes, count)) for end in arcs.ends
         )
-        supply = np.zeros(arcs.nodes)
+        supply = np.zeros(self._nodes)
         supply[SOURCE], supply[TARGET] = 1, -1
-        x = sparse.csr_array((arcs.weights, (arcs.columns, places)), shape=(segments, count)) @ self._taken
-        cost, rules = worst_case(method, fitted, scenarios, x)
-        rules += [(self._leaving - entering) @ self._taken == supply, self._taken <= ~closed]
-        self.problem = cp.Problem(cp.Minimize(cost + np.where(closed, 0, arcs.fixed) @ self._taken), rules)
+        weights = sparse.csr_array((arcs.shares * scale, (arcs.columns, places)), shape=(segments, count))
+        cost, rules = worst_case(method, model.fitted(method), model.scenarios, weights @ self._taken)
+        rules += [(self._leaving - entering) @ self._taken == supply]
+        self.problem = cp.Problem(cp.Minimize(cost + (arcs.shares * fixed_s) @ self._taken), rules)
 
     @property
     def solvers(self) -> list[str]:
@@ -56,7 +66,7 @@ class Reference:
                 return path, float(self.problem.value)
             # Under negative correlation the paper's program gains by adding a cycle. Numbering the nodes
             # along the path forbids that, but slows the solver, so it is added only now.
-            order, (tails, heads), nodes = cp.Variable(self._arcs.nodes), self._arcs.ends, self._arcs.nodes
+            order, (tails, heads), nodes = cp.Variable(self._nodes), self._ends, self._nodes
             rules = [
                 order[heads] >= order[tails] + 1 - nodes * (1 - self._taken),
                 self._leaving @ self._taken <= 1,
@@ -78,9 +88,9 @@ class Reference:
 
     def _simple_path(self, taken: Floats) -> Ints | None:
         chosen = np.flatnonzero(taken > 0.5)
-        onward = {int(self._arcs.ends[0, arc]): arc for arc in chosen}
+        onward = {int(self._ends[0, arc]): arc for arc in chosen}
         path, node = [], SOURCE
         while node in onward:
             path.append(onward.pop(node))
-            node = int(self._arcs.ends[1, path[-1]])
+            node = int(self._ends[1, path[-1]])
         return np.array(path) if len(path) == len(chosen) else None

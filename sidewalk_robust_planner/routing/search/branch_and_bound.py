@@ -8,10 +8,9 @@ import heapq
 
 import numpy as np
 
-from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel, subkernel
-from sidewalk_robust_planner.routing.search.callbacks import Objective, is_past
-from sidewalk_robust_planner.routing.search.digraph import below, link, subgraph, taken, through
+from sidewalk_robust_planner.compiled import inlined, subkernel
+from sidewalk_robust_planner.routing.search.callbacks import is_past
+from sidewalk_robust_planner.routing.search.digraph import below, subgraph, taken, through
 from sidewalk_robust_planner.routing.search.enumeration import try_all
 from sidewalk_robust_planner.routing.search.incumbent import Problem, cutoff
 from sidewalk_robust_planner.routing.search.relaxation import (
@@ -22,47 +21,14 @@ from sidewalk_robust_planner.routing.search.relaxation import (
     reduced,
     relax,
 )
-from sidewalk_robust_planner.uncertainty.oracle import Packed
 
 FEW_PATHS = 24.0
 MOST_WAITING_ARCS = 1_000_000
 """About 60 MB. With more waiting, the search goes depth first, which needs no further memory."""
 
 
-@kernel
-def search(
-    packed: Packed,
-    addresses: tuple[int, int],
-    centre_s: Floats,
-    ends: Ints,
-    nodes: int,
-    columns: Ints,
-    weights: Floats,
-    fixed: Floats,
-    deadline_s: float,
-) -> tuple[Ints, float, float]:
-    """The best path's arcs, if there is one, its value and a bound. An infinite `fixed` closes an arc."""
-    objective = Objective(packed, addresses[0], addresses[1])
-    visited, best_path, best_value = (
-        np.zeros(nodes, np.bool_),
-        np.zeros(nodes + 1, np.int32),
-        np.full(1, np.inf),
-    )
-    problem = Problem(objective, ends[1], columns, weights, fixed, deadline_s, visited, best_path, best_value)
-    price, origin = np.empty(len(columns)), np.empty(len(columns), np.int32)
-    for arc in range(len(columns)):
-        price[arc], origin[arc] = max(fixed[arc] + weights[arc] * centre_s[columns[arc]], 0.0), arc
-    root = priced(problem, link(ends, origin, nodes), price, 0.0, 0.0, np.inf)
-    bound = root.bound
-    if bound < cutoff(problem):
-        root = reduced(problem, root, 1.0)
-        bound = _explore(problem, _within(root, 0.0, best_value[0] - bound))
-    return best_path[1 : best_path[0] + 1], best_value[0], bound if bound < cutoff(problem) else best_value[0]
-
-
-# numba optimises a function anew inside each caller, so pasting these two in saves a third of the compiling.
-@kernel(inline="always")
-def _explore(problem: Problem, root: BranchNode) -> float:
+@inlined
+def explore(problem: Problem, root: BranchNode) -> float:
     """Work on the part of lowest bound until none is left or time is up. Returns the lowest bound left."""
     parts, free = [root], [0][:0]
     queue, waiting_arcs, made = [(root.bound, 0, root.bound)], len(root.price), 0
@@ -89,7 +55,7 @@ def _explore(problem: Problem, root: BranchNode) -> float:
     return lowest
 
 
-@kernel(inline="always")
+@inlined
 def _children(problem: Problem, part: BranchNode) -> list[BranchNode]:
     """The parts that take this one's place."""
     part, advice = relax(problem, reduced(problem, part, 0.9))

@@ -65,7 +65,7 @@ def _dijkstra(
     while size:
         reached, node = keys[0], queued[0]
         size -= 1
-        _sift_down(keys, queued, size)
+        sift_down(keys, queued, size)
         if reached > distance[node]:
             continue
         if side == OUT and node == TARGET:
@@ -75,14 +75,14 @@ def _dijkstra(
             onward, other = reached + price[arc], far[arc]
             if onward < distance[other] and onward + rest[other] < limit:
                 distance[other], via[other] = onward, arc
-                _sift_up(keys, queued, size, onward, other)
+                sift_up(keys, queued, size, onward, other)
                 size += 1
             arc = following[arc]
     return distance, via
 
 
 @subkernel(_nrt=False, forceinline=True)
-def _sift_up(keys: Floats, queued: Ints, hole: int, key: float, node: int) -> None:
+def sift_up(keys: Floats, queued: Ints, hole: int, key: float, node: int) -> None:
     while hole > 0 and keys[(hole - 1) >> 1] > key:
         parent = (hole - 1) >> 1
         keys[hole], queued[hole] = keys[parent], queued[parent]
@@ -91,14 +91,14 @@ def _sift_up(keys: Floats, queued: Ints, hole: int, key: float, node: int) -> No
 
 
 @subkernel(_nrt=False, forceinline=True)
-def _sift_down(keys: Floats, queued: Ints, size: int) -> None:
+def sift_down(keys: Floats, queued: Ints, size: int) -> None:
     """Fill the top's place. The hole sinks to the bottom first, which needs no unpredictable branch."""
     hole, child = 0, 1
     while child < size:
         child += keys[child + 1] < keys[child] and child + 1 < size
         keys[hole], queued[hole] = keys[child], queued[child]
         hole, child = child, 2 * child + 1
-    _sift_up(keys, queued, hole, keys[size], queued[size])
+    sift_up(keys, queued, hole, keys[size], queued[size])
 
 
 @subkernel

@@ -5,7 +5,7 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.routing.search.callbacks import is_past
-from sidewalk_robust_planner.routing.search.digraph import IN, OUT, SOURCE, TARGET, distances_to_target
+from sidewalk_robust_planner.routing.search.digraph import IN, OUT, SOURCE, TARGET, distances_to_target, taken
 from sidewalk_robust_planner.routing.search.incumbent import Problem, cutoff, score
 from sidewalk_robust_planner.routing.search.relaxation import BranchNode
 
@@ -54,7 +54,7 @@ def _walk(problem: Problem, part: BranchNode, behind: Floats, most_paths: float)
                 continue
             paths += 1
             if most_paths == np.inf:
-                score(problem, graph, path[: depth + 1])
+                score(problem, taken(graph.origin, path[: depth + 1]))
                 limit = cutoff(problem)
                 steps = -1
         arc = graph.following[OUT, arc]

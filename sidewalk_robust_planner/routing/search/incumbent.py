@@ -7,7 +7,7 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.routing.search.callbacks import Objective, value_of
-from sidewalk_robust_planner.routing.search.digraph import Digraph
+from sidewalk_robust_planner.routing.search.digraph import Digraph, taken
 
 TOLERANCE = 1e-11
 """Routes whose values differ by less than this share count as equal. Rounding alone moves a sum by 1e-14."""
@@ -21,9 +21,13 @@ class Problem(NamedTuple):
     columns: Ints
     weights: Floats
     fixed: Floats
+    repeats: bool
+    """Whether a path can drive a segment more than once."""
     deadline_s: float
     visited: Bools
     """All false between uses."""
+    slots: Ints
+    """By segment: scratch, of which an entry counts only if what it points to points back."""
     best_path: Ints
     """Its length, then its arcs."""
     best_value: Floats
@@ -47,25 +51,25 @@ def offer(problem: Problem, graph: Digraph, path: Ints) -> None:
     for arc in path:
         problem.visited[problem.heads[graph.origin[arc]]] = False
     if simple and not known:
-        score(problem, graph, path)
+        score(problem, taken(graph.origin, path))
 
 
 @subkernel
-def score(problem: Problem, graph: Digraph, path: Ints) -> None:
-    """Keep a simple path if it is the best so far."""
+def score(problem: Problem, path: Ints) -> None:
+    """Keep a simple path, of the request's own arcs, if it is the best so far."""
     columns, weights = np.empty(len(path), np.int32), np.empty(len(path))
     count, total = 0, 0.0
     for arc in path:
-        origin = graph.origin[arc]
-        total += problem.fixed[origin]
-        # Only a route that goes round the block to its own first segment drives two parts of one.
-        if count and problem.columns[origin] == columns[0]:
-            weights[0] += problem.weights[origin]
-        elif problem.weights[origin] > 0:
-            columns[count], weights[count] = problem.columns[origin], problem.weights[origin]
+        total += problem.fixed[arc]
+        column = problem.columns[arc]
+        slot = problem.slots[column]
+        if slot < count and columns[slot] == column:
+            weights[slot] += problem.weights[arc]
+        elif problem.weights[arc] > 0:
+            columns[count], weights[count], problem.slots[column] = column, problem.weights[arc], count
             count += 1
     total += value_of(problem.objective, columns[:count], weights[:count], cutoff(problem) - total)
     if total < cutoff(problem):
         problem.best_value[0], problem.best_path[0] = total, len(path)
         for place, arc in enumerate(path):
-            problem.best_path[place + 1] = graph.origin[arc]
+            problem.best_path[place + 1] = arc

@@ -118,7 +118,8 @@ def relax(problem: Problem, part: BranchNode) -> tuple[BranchNode, Advice]:
     flow, ceiling, loss, split = part.flow, np.inf, 0.0, 0.0
     for _ in range(ROUNDS):
         cut = np.empty(arcs)
-        view = View(columns, weights, flow, part.slack, part.low, part.high)
+        overlap = _overlap(problem.slots, columns, weights, flow) if problem.repeats else cut[:0]
+        view = View(columns, weights, flow, part.slack, overlap, part.low, part.high)
         constant, lost, at = cut_at(problem.objective, view, cut)
         for arc in range(arcs):
             cut[arc] += problem.fixed[graph.origin[arc]]
@@ -153,6 +154,21 @@ def relax(problem: Problem, part: BranchNode) -> tuple[BranchNode, Advice]:
     if loss > 0.3 * (cutoff(problem) - part.bound) and part.low < split < part.high:
         return part, Advice(SPLIT, split, 0)
     return part, Advice(BRANCH, 0.0, _most_contested(flow, cuts, part.slack, cutoff(problem) - part.bound))
+
+
+@subkernel
+def _overlap(slots: Ints, columns: Ints, weights: Floats, flow: Floats) -> Floats:
+    """`View.overlap`."""
+    for arc in range(len(columns)):
+        slots[columns[arc]] = arc
+    totals, squares, overlap = np.zeros(len(flow)), np.zeros(len(flow)), np.empty(len(flow))
+    for arc in range(len(columns)):
+        totals[slots[columns[arc]]] += flow[arc] * weights[arc]
+        squares[slots[columns[arc]]] += flow[arc] * weights[arc] * weights[arc]
+    for arc in range(len(columns)):
+        total = totals[slots[columns[arc]]]
+        overlap[arc] = total if total * total > 1.000001 * squares[slots[columns[arc]]] else 0.0
+    return overlap
 
 
 @subkernel(fastmath={"reassoc", "contract"}, _nrt=False)

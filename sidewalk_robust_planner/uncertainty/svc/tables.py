@@ -7,7 +7,7 @@
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.compiled import kernel, subkernel
+from sidewalk_robust_planner.compiled import inlined, subkernel
 from sidewalk_robust_planner.uncertainty.oracle import Cut, Packed, View
 
 
@@ -27,11 +27,11 @@ def cut(packed: Packed, view: View, price: Floats) -> Cut:
     """In a pair, the likelier segment pays what it costs alone, and the other what it adds to that.
 
     A pair never costs more than its parts, so this is valid, and it is tighter than any one corner. A triple,
-    or a pair whose arcs drive differing parts of a segment, takes the corner that is worst for the flow.
+    or a pair whose arcs may drive other parts of a segment than one, takes the worst corner for the flow.
     """
     groups, places = _touched(packed, view.columns)
     likely, weight = np.zeros(3 * len(groups)), np.zeros(3 * len(groups))
-    plain = np.ones(len(groups), np.bool_)
+    plain = np.full(len(groups), len(view.overlap) == 0)
     for arc in range(len(price)):
         place, driven = places[arc], view.weights[arc]
         if driven > 0:
@@ -74,7 +74,7 @@ def _touched(packed: Packed, columns: Ints) -> tuple[Ints, Ints]:
     return groups[:count], places
 
 
-@kernel(inline="always")
+@inlined
 def _worst(packed: Packed, group: int, x: float, y: float, z: float) -> tuple[float, int]:
     begins = packed.vectors.shape[1] + group
     most, worst = -np.inf, 0

@@ -1,0 +1,77 @@
+"""What an arc costs at the moment of one request, worked out only when the search reaches it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.compiled import subkernel
+from sidewalk_robust_planner.learning.adjustment import Adjustment
+from sidewalk_robust_planner.routing.search.workspace import Arcs
+
+
+class Conditions(NamedTuple):
+    """An `Adjustment` and the cost of failures, by segment. What does not apply is empty."""
+
+    failure_s: Floats
+    hour_mean: Floats
+    hour_spread: Floats
+    usual_s: Floats
+    least_s: Floats
+    live_segments: Ints
+    live: Floats
+
+
+def _frozen(array: Any, dtype: type = np.float64) -> Any:
+    """numba compiles anew for each mixture of writable and read-only arrays, so all are read-only."""
+    view = np.ascontiguousarray(array, dtype).view()
+    view.setflags(write=False)
+    return view
+
+
+_NONE, _NO_FACTORS = _frozen(()), _frozen((), np.float32)
+_NO_HOUR, _NO_LIVE = (_NO_FACTORS, _NO_FACTORS, _NONE, _NONE), (_frozen((), np.intp), _frozen(((), ())))
+USUAL = Conditions(_NONE, *_NO_HOUR, *_NO_LIVE)
+
+
+def conditions_of(adjustment: Adjustment | None, failure_s: Floats | None) -> Conditions:
+    """No array of the network's size is copied."""
+    if adjustment is None and failure_s is None:
+        return USUAL
+    hour, live = _NO_HOUR, _NO_LIVE
+    if adjustment is not None:
+        if (factors := adjustment.factors) is not None:
+            scenarios = adjustment.model.scenarios
+            mean, spread = (_frozen(row, np.float32) for row in factors)
+            hour = mean, spread, _frozen(scenarios.mean_s), _frozen(scenarios.least_s)
+        live = _frozen(adjustment.live_segments, np.intp), _frozen(adjustment.live)
+    return Conditions(_NONE if failure_s is None else _frozen(failure_s), *hour, *live)
+
+
+class Prices(NamedTuple):
+    """All that `cost` reads. `live` is the workspace's."""
+
+    arcs: Arcs
+    centre_s: Floats
+    conditions: Conditions
+    live: Ints
+
+
+@subkernel(_nrt=False, forceinline=True)
+def cost(prices: Prices, arc: int) -> tuple[float, float, float]:
+    """Its price at the set's centre; and as weight × its segment's time + fixed seconds."""
+    now, column = prices.conditions, prices.arcs.columns[arc]
+    shift_s, scale = 0.0, 1.0
+    if len(now.live_segments) and prices.live[column]:
+        shift_s, scale = now.live[0, prices.live[column] - 1], now.live[1, prices.live[column] - 1]
+    elif len(now.hour_mean):
+        # `adjustment.affine`, for one segment.
+        usual_s, least_s = now.usual_s[column], now.least_s[column]
+        mean_s = usual_s * now.hour_mean[column]
+        scale = min(np.float64(now.hour_spread[column]), (mean_s + 1e-9) / (max(usual_s - least_s, 0) + 1e-9))
+        shift_s = max(mean_s - scale * usual_s, -scale * least_s)
+    if len(now.failure_s):
+        shift_s += now.failure_s[column]
+    share = prices.arcs.shares[arc]
+    weight, fixed_s = share * scale, share * (shift_s + prices.arcs.extra_s[arc])
+    return max(weight * prices.centre_s[column] + fixed_s, 0.0), weight, fixed_s
