@@ -17,6 +17,7 @@ NODES = [
     "path_follower = sidewalk_robust_planner.ros.simulation.path_follower:main",
     "segment_logger = sidewalk_robust_planner.ros.logger.node:main",
     "sim_robot = sidewalk_robust_planner.ros.simulation.sim_robot:main",
+    "velocity_gate = sidewalk_robust_planner.ros.velocity_gate:main",
 ]
 SHARED_FOLDERS = ["config", "launch"]
 

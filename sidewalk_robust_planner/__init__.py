@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sidewalk_robust_planner.network.formats.networkx_graph import to_networkx
     from sidewalk_robust_planner.network.frame import LatLon
     from sidewalk_robust_planner.network.importing.layers.graphs import from_networkx
+    from sidewalk_robust_planner.network.importing.maps import import_map
     from sidewalk_robust_planner.network.robot import Robot
     from sidewalk_robust_planner.observations.load import load_times
     from sidewalk_robust_planner.routing.planner import Planner
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 # Names load on first use, because every ROS client imports this package just to reach its messages.
 _HOMES = {
     "errors": ("Error", "InputError", "InputWarning", "NoRoute"),
+    "network.importing.maps": ("import_map",),
     "network.frame": ("LatLon",),
     "network.formats.geojson": ("save_network",),
     "network.importing.layers.graphs": ("from_networkx",),
@@ -63,6 +65,7 @@ __all__ = [
     "crowd",
     "fit",
     "from_networkx",
+    "import_map",
     "load_model",
     "load_network",
     "load_times",

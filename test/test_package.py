@@ -21,8 +21,8 @@ def test_loading_and_planning_leave_the_heavy_libraries_alone():
         srp.Planner, srp.load_model, srp.load_network
         print(*sys.modules)
     """)
-    assert "numba" in loaded
-    assert not {"cvxpy", "matplotlib", "osmium", "rclpy"} & set(loaded)
+    assert "numpy" in loaded
+    assert not {"cvxpy", "matplotlib", "numba", "osmium", "rclpy", "sklearn"} & set(loaded)
 
 
 def test_a_cached_kernel_is_rebuilt_when_one_that_it_calls_changes(tmp_path, monkeypatch):

@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import subprocess
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -27,3 +28,13 @@ def test_every_ros_package_that_a_node_imports_is_declared():
     names = {"".join(groups).replace("tf2_ros", "tf2_ros_py") for groups in imported}
     assert "rclpy" in names
     assert names - KEYS - set(LIBRARIES) - sys.stdlib_module_names == {"sidewalk_robust_planner"}
+
+
+def test_the_nodes_of_a_robot_import_nothing_that_only_a_desk_needs():
+    nodes = ", ".join(f"sidewalk_robust_planner.ros.{name}.node" for name in ("planner", "logger", "guard"))
+    code = f"import sys, {nodes}; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], check=True, capture_output=True, text=True
+    ).stdout.split()
+    assert "rclpy" in loaded
+    assert not {"cvxpy", "matplotlib", "sklearn"} & set(loaded)
