@@ -7,6 +7,7 @@
     # free_flow, mean_time, budgeted:gamma=2, ellipsoidal:size=3, wasserstein:epsilon=0.05, or an SVC that
     # the model was fitted with, such as svc:nu=0.12,kernel=multiple. Empty is the model's default.
     method: ""
+    depart_now: true        # ~/get_plan and Nav2's actions plan for the present hour, not for all hours pooled
     time_limit_s: 1.0       # the search then returns its best route so far, with a proven bound
     max_snap_m: 50.0        # a start or goal further from every segment is refused
     path_spacing_m: 0.25    # the longest step between two poses; wider is quicker to send
@@ -17,7 +18,7 @@
     arrival_m: 1.0          # compute_and_track_route succeeds with this much of the route left
 
     autostart: true         # false under a lifecycle manager
-    nav2_server: auto       # route, planner or none; auto goes by the node's name
+    nav2_server: auto       # route, planner, both or none; auto goes by the node's name
 
     pose_source: auto       # tf, odom or fix; auto takes the first of them that has a usable pose
     map_frame: map

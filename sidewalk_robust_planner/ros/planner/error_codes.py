@@ -6,7 +6,8 @@ from typing import NamedTuple
 from rclpy.node import Node
 
 from sidewalk_robust_planner.errors import Error, InputError, MethodNotFitted, NoRoute, OffMap
-from sidewalk_robust_planner.ros.poses import NoPose, UnknownFrame
+from sidewalk_robust_planner.ros.poses import NoPose
+from sidewalk_robust_planner.ros.transforms import UnknownFrame
 from sidewalk_robust_planner.srv import PlanRoute
 
 

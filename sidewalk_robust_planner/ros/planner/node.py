@@ -1,9 +1,12 @@
 """`global_planner`: the lifecycle node that serves robust routes."""
 
 import traceback
+from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
+from lifecycle_msgs.srv import ChangeState
 from rclpy.lifecycle import LifecycleNode, State, TransitionCallbackReturn
 
 from sidewalk_robust_planner.errors import Error, InputError
@@ -12,9 +15,12 @@ from sidewalk_robust_planner.ros.parameters import Parameters
 from sidewalk_robust_planner.ros.planner.planning import LONGEST_SEARCH_S, Planning
 from sidewalk_robust_planner.ros.planner.services import PlannerServices
 from sidewalk_robust_planner.ros.running import run
-from sidewalk_robust_planner.routing.hysteresis import Hysteresis
+from sidewalk_robust_planner.routing.replanning.hysteresis import Hysteresis
 from sidewalk_robust_planner.routing.router import DEFAULT_MAX_SNAP_M
 from sidewalk_robust_planner.uncertainty.methods import parse_method
+
+if TYPE_CHECKING:
+    from sidewalk_robust_planner.ros.planner.nav2.acceptor import Acceptor
 
 SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
 
@@ -53,6 +59,9 @@ class GlobalPlanner(LifecycleNode):
         )
         for name, (default, limits, description) in NUMBERS.items():
             parameters.declare(name, default, description, limits=limits, changeable=True)
+        parameters.declare(
+            "depart_now", True, "~/get_plan and Nav2's actions plan for the present hour", changeable=True
+        )
         autostart = parameters.declare(
             "autostart", True, "Configure and activate without a lifecycle manager"
         )
@@ -60,13 +69,16 @@ class GlobalPlanner(LifecycleNode):
             "nav2_server",
             "auto",
             "The Nav2 server to stand in for; auto: planner if the node is named planner_server, else route",
-            choices=("auto", "route", "planner", "none"),
+            choices=("auto", "route", "planner", "both", "none"),
         )
 
         self._diagnostics = Diagnostics(self)
         self._planning = Planning(self, parameters, self._diagnostics)
         PlannerServices(self._planning)
-        self._stand_in_for(role)
+        self._acceptor, self._serving = self._stand_in_for(role), False
+        for service in self.services:
+            if service.srv_type is ChangeState:
+                service.callback = self._refusing(service.callback)
         self._heartbeat = None
         if find_spec("bond"):
             from sidewalk_robust_planner.ros.planner.heartbeat import Heartbeat
@@ -75,6 +87,11 @@ class GlobalPlanner(LifecycleNode):
         self._rest("it is not configured")
         if autostart and self.trigger_configure() == SUCCESS:
             self.trigger_activate()
+        if self._acceptor:
+            # Only now, so that a client that waits for the actions is not rejected during the first load.
+            self._acceptor.open(accepting=not self._planning.why_not_ready)
+            self._serving = True
+            self._diagnostics.watch(self._order_acceptor)
 
     def on_configure(self, state: State) -> TransitionCallbackReturn:
         try:
@@ -89,6 +106,7 @@ class GlobalPlanner(LifecycleNode):
 
     def on_activate(self, state: State) -> TransitionCallbackReturn:
         self._planning.why_not_ready = ""
+        self._order_acceptor()
         self._diagnostics.report("state", "ok", "active")
         if self._heartbeat:
             self._heartbeat.start()
@@ -111,34 +129,60 @@ class GlobalPlanner(LifecycleNode):
 
     def destroy_node(self) -> None:
         self._rest("it is exiting")
+        if self._acceptor:
+            self._acceptor.close()
         self._planning.close()
         super().destroy_node()
 
     def _rest(self, why: str) -> TransitionCallbackReturn:
         self._planning.why_not_ready = why
+        self._order_acceptor()
         self._diagnostics.report("state", "warn", f"not active: {why}", log=False)
         if self._heartbeat:
             self._heartbeat.stop()
         return SUCCESS
 
-    def _stand_in_for(self, role: str) -> None:
+    def _stand_in_for(self, role: str) -> "Acceptor | None":
         if role == "auto":
             named = {"planner_server": "planner", "route_server": "route"}.get(self.get_name())
             role = named or ("route" if _has_route_messages() else "none")
+        if role == "none":
+            return None
         try:
-            if role == "route":
+            from sidewalk_robust_planner.ros.planner.nav2.actions import serve
+
+            actions = []
+            if role in ("route", "both"):
                 from sidewalk_robust_planner.ros.planner.nav2.route_server import RouteServer
 
-                RouteServer(self._planning)
-            elif role == "planner":
+                actions += RouteServer(self._planning).actions
+            if role in ("planner", "both"):
                 from sidewalk_robust_planner.ros.planner.nav2.planner_server import PlannerServer
 
-                PlannerServer(self._planning)
+                actions += PlannerServer(self._planning).actions
         except ImportError as error:
             raise InputError(
-                f"standing in for Nav2's {role} server needs a current nav2_msgs ({error}):"
+                f"standing in for Nav2's servers ({role}) needs a current nav2_msgs ({error}):"
                 " install it, or set nav2_server to none"
             ) from None
+        return serve(self._planning, actions)
+
+    def _order_acceptor(self) -> None:
+        if self._acceptor and self._serving:
+            self._acceptor.order(accepting=not self._planning.why_not_ready)
+
+    def _refusing(self, change_state: Callable[..., Any]) -> Callable[..., Any]:
+        """rclpy raises at a transition that the state does not allow, which would end the node."""
+
+        def answer(request: ChangeState.Request, response: ChangeState.Response) -> ChangeState.Response:
+            try:
+                return change_state(request, response)
+            except RuntimeError:
+                state = self._planning.why_not_ready or "it is active"
+                self.get_logger().warning(f"refused lifecycle transition {request.transition.id}: {state}")
+                return ChangeState.Response(success=False)
+
+        return answer
 
 
 def _has_route_messages() -> bool:

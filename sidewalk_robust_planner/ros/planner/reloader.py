@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
@@ -22,7 +23,7 @@ Stamp = tuple[object, ...]
 
 
 class Reloader:
-    """Holds the `district`, and calls `on_change` with the one that a new one replaced."""
+    """Holds the `snapshot`, and calls `on_change` with the one that a new one replaced."""
 
     def __init__(
         self,
@@ -37,7 +38,7 @@ class Reloader:
         self.wants_nav2_ids = False
         self._tried: Stamp = ()
         self._loads = 0
-        self._missed: list[tuple[int, float, float]] | None = None
+        self._missed: list[tuple[str, float, float]] | None = None
         self._workers = Workers(node, threads=1)
         # One load at a time: every callback that starts one belongs to this group.
         self.group = MutuallyExclusiveCallbackGroup()
@@ -45,7 +46,7 @@ class Reloader:
 
     def load(self) -> None:
         """Load what the parameters name, before anything is served."""
-        self._node.get_logger().info("loading; the first start on a computer also compiles the search")
+        self._node.get_logger().info("loading")
         self._tried = self._stamp()
         self._take(self._numbered(self._load(self._parameters.load_network(), self._parameters["model"])))
         # A full collection would walk numba's and the network's objects, and stop every thread for 0.1 s.
@@ -63,10 +64,9 @@ class Reloader:
     def observe(self, name: str, seconds: float, at_s: float) -> None:
         """Give a live time to the model in use, and keep it for one that is loading."""
         if self.snapshot:
-            time = self.snapshot.network.index_of(name), seconds, at_s
-            self.snapshot.router.live_filter.observe(*time)
+            self.snapshot.router.live_filter.observe(self.snapshot.network.index_of(name), seconds, at_s)
             if self._missed is not None:
-                self._missed.append(time)
+                self._missed.append((name, seconds, at_s))
 
     async def change_network(self, path: str) -> None:
         """Serve another network, on free flow if the model is not for it. A failure changes nothing."""
@@ -81,6 +81,9 @@ class Reloader:
         except InputError as error:
             snapshot, problem = await self._workers.run(self._load, network, ""), str(error)
         snapshot = await self._workers.run(self._numbered, snapshot)
+        # A fitted model vouches that the ids mean the same. Those of two Nav2 graphs may agree by chance.
+        if (snapshot.model_path and before.model_path) or _same_segments(network, before.network):
+            await self._carry_over(before, snapshot)
         if self.snapshot is not before:
             raise NotReady("the planner was reconfigured while the graph was loading")
         self._tried = stamp
@@ -97,27 +100,34 @@ class Reloader:
         if before is None or stamp == self._tried:
             return
         self._tried = stamp
-        missed: list[tuple[int, float, float]] = []
-        self._missed = missed
         try:
             snapshot = await self._workers.run(self._reload, before)
+            await self._carry_over(before, snapshot)
         except Exception as error:
             reason = str(error) if isinstance(error, InputError) else repr(error)
             self._diagnostics.report("model", "error", f"kept the old model: {reason}", loads=self._loads)
             return
+        if self.snapshot is before:
+            self._take(snapshot)
+
+    async def _carry_over(self, before: Snapshot, snapshot: Snapshot) -> None:
+        """Give a new snapshot the live times, also those that arrive meanwhile."""
+        live, index = snapshot.router.live_filter, snapshot.network.segment_index
+        missed: list[tuple[str, float, float]] = []
+        self._missed = missed
+        try:
+            await self._workers.run(live.carry_over, before.router.live_filter)
         finally:
             self._missed = None
-        if self.snapshot is before:
-            for time in missed:
-                snapshot.router.live_filter.observe(*time)
-            self._take(snapshot)
+        for name, seconds, at_s in missed:
+            if name in index:
+                live.observe(index[name], seconds, at_s)
 
     def _reload(self, before: Snapshot) -> Snapshot:
         snapshot = self._load(before.network, self._parameters["model"])
         method = self._parameters["method"]
         if (problem := snapshot.lacks(method)) and not before.lacks(method):
             raise InputError(f"{snapshot.model_path}: {problem}")
-        snapshot.router.live_filter.carry_over(before.router.live_filter)
         return replace(snapshot, nav2=before.nav2, why_no_nav2=before.why_no_nav2)
 
     def _load(self, network: Network, model_path: str) -> Snapshot:
@@ -151,3 +161,7 @@ class Reloader:
         except (OSError, ValueError):
             return (path,)
         return path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _same_segments(one: Network, other: Network) -> bool:
+    return one.segment_ids == other.segment_ids and np.allclose(one.length_m, other.length_m)

@@ -50,7 +50,10 @@ class Snapshot:
         """The method of that name, or without one the model's default."""
         if text:
             return parse_method(text)
-        return self.router.model.default_method if self.model_path else parse_method("free_flow")
+        if self.model_path:
+            return self.router.model.default_method
+        # Free flow alone would take an assumed sidewalk as readily as a drawn one.
+        return parse_method("free_flow" if self.router.model.failures.cost_s(None) is None else "mean_time")
 
     def lacks(self, text: str) -> str:
         """Fit the method's set if that is quick. Otherwise, say why it cannot be used."""

@@ -1,7 +1,6 @@
-"""Long work on other threads, so that the executor's one thread stays free for goals and the heartbeat."""
+"""Long work on other threads, so that the executor's one thread stays free for poses and the heartbeat."""
 
 import concurrent.futures
-import sys
 from collections import deque
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -10,15 +9,12 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 Result = TypeVar("Result")
-# Accepting a goal takes the GIL a few dozen times, and by default each can wait 5 ms for a busy worker.
-SWITCH_INTERVAL_S = 0.0002
 
 
 class Workers:
     """A pool of threads whose results a callback can await. They start their jobs in the order given."""
 
     def __init__(self, node: Node, threads: int) -> None:
-        sys.setswitchinterval(SWITCH_INTERVAL_S)
         self._pool = concurrent.futures.ThreadPoolExecutor(threads)
         self._finished: deque[Future] = deque()
         self._wake = node.create_guard_condition(self._resume)

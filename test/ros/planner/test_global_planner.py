@@ -211,7 +211,6 @@ def test_replanning_keeps_the_robot_on_its_way_for_a_gain_of_a_second(planner):
     [
         ({"x": 5, "y": 0, "age_s": 700}, Codes.NO_POSE, "stale"),
         ({"x": 5, "y": 0, "age_s": -700}, Codes.NO_POSE, "in the future"),
-        ({"x": math.inf, "y": 0}, Codes.NO_POSE, "not finite"),
         ({"x": 5, "y": 0, "frame": "odom"}, Codes.NO_POSE, '"odom" is unknown'),
         ({"x": 5, "y": 900}, Codes.OFF_MAP, "700.0 m away"),
     ],

@@ -1,56 +1,56 @@
-"""Serving a Nav2 action, and the fields that differ between Nav2's releases."""
+"""Serving Nav2's actions, and the fields that differ between Nav2's releases."""
 
-from collections.abc import Awaitable, Callable
-from typing import Any, Literal
+from collections.abc import Awaitable, Callable, Iterable
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 from geometry_msgs.msg import PoseStamped
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
-from rclpy.action.server import ServerGoalHandle
 
 from sidewalk_robust_planner.ros.planner.error_codes import failure_of
+from sidewalk_robust_planner.ros.planner.nav2.acceptor import AcceptedGoal, Acceptor
+from sidewalk_robust_planner.ros.planner.nav2.action_server import GoalHandle, SplitActionServer
 from sidewalk_robust_planner.ros.planner.planning import Planning
-
-# Jazzy would keep every result, with its path, for a quarter of an hour.
-RESULT_KEPT_S = 10
 
 
 class Preempted(Exception):
     """A newer goal has taken this one's place."""
 
 
-def serve(
-    planning: Planning,
-    kind: Any,
-    name: str,
-    codes: Literal["route", "to_pose", "through_poses"],
-    work: Callable[[ServerGoalHandle, Any], Awaitable[None]],
-) -> None:
-    """Offer an action whose `work` fills in the result. Like Nav2's, it takes goals only while active."""
+class Action(NamedTuple):
+    """`codes` is its column in the table of error codes."""
 
-    async def execute(handle: ServerGoalHandle) -> Any:
-        result, end = kind.Result(), handle.succeed
+    kind: Any
+    name: str
+    codes: Literal["route", "to_pose", "through_poses"]
+    work: Callable[[GoalHandle], Awaitable[None]]
+
+
+def serve(planning: Planning, actions: Iterable[Action]) -> Acceptor:
+    """Offer the actions once the acceptor is opened."""
+    node = planning.node
+    named = {node.resolve_topic_name(action.name): action for action in actions}
+
+    def begin(goal: AcceptedGoal) -> None:
+        servers[goal.action].begin(goal)
+
+    async def succeeds(action: Action, goal: GoalHandle) -> bool:
         try:
-            await work(handle, result)
+            await action.work(goal)
         except Preempted:
-            end = handle.abort
-            set_if_present(result, error_msg="pre-empted by a newer goal")
+            set_if_present(goal.result, error_msg="pre-empted by a newer goal")
         except Exception as error:
-            failure, end = failure_of(planning.node, error), handle.abort
-            set_if_present(result, error_code=getattr(failure, codes), error_msg=failure.message)
-        (handle.canceled if handle.is_cancel_requested else end)()
-        return result
+            failure = failure_of(node, error)
+            set_if_present(goal.result, error_code=getattr(failure, action.codes), error_msg=failure.message)
+        else:
+            return True
+        return False
 
-    server = ActionServer(
-        planning.node,
-        kind,
-        name,
-        execute,
-        callback_group=planning.group,
-        goal_callback=lambda _: GoalResponse.REJECT if planning.why_not_ready else GoalResponse.ACCEPT,
-        cancel_callback=lambda _: CancelResponse.ACCEPT,
-        result_timeout=RESULT_KEPT_S,
-    )
-    planning.sender.take_over_action(server)
+    acceptor = Acceptor(node, {name: action.kind for name, action in named.items()}, begin)
+    servers = {
+        name: SplitActionServer(node, action.kind, name, partial(succeeds, action), acceptor.collect)
+        for name, action in named.items()
+    }
+    return acceptor
 
 
 def set_if_present(message: Any, **values: object) -> None:

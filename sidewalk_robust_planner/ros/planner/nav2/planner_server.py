@@ -7,16 +7,16 @@ import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
 from nav2_msgs.srv import IsPathValid
-from rclpy.action.server import ServerGoalHandle
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.ros.conversions import duration_of
 from sidewalk_robust_planner.ros.planner.error_codes import NoGoals, UnknownPlanner, failure_of
-from sidewalk_robust_planner.ros.planner.nav2.actions import goals_of, serve, set_if_present
+from sidewalk_robust_planner.ros.planner.nav2.action_server import GoalHandle
+from sidewalk_robust_planner.ros.planner.nav2.actions import Action, goals_of, set_if_present
 from sidewalk_robust_planner.ros.planner.planning import Planning
 from sidewalk_robust_planner.ros.poses import NoPose
-from sidewalk_robust_planner.routing.validity import invalid_points
+from sidewalk_robust_planner.routing.replanning.validity import invalid_points, points_passed
 from sidewalk_robust_planner.uncertainty.methods import parse_method
 
 STOCK_PLANNER_ID = "GridBased"
@@ -25,23 +25,25 @@ STOCK_PLANNER_ID = "GridBased"
 class PlannerServer:
     def __init__(self, planning: Planning) -> None:
         self._planning = planning
-        serve(planning, ComputePathToPose, "compute_path_to_pose", "to_pose", self._compute)
-        serve(planning, ComputePathThroughPoses, "compute_path_through_poses", "through_poses", self._compute)
+        self.actions = [
+            Action(ComputePathToPose, "compute_path_to_pose", "to_pose", self._compute),
+            Action(ComputePathThroughPoses, "compute_path_through_poses", "through_poses", self._compute),
+        ]
         planning.node.create_service(
             IsPathValid, "is_path_valid", self._validate, callback_group=planning.group
         )
 
-    async def _compute(self, handle: ServerGoalHandle, result: Any) -> None:
+    async def _compute(self, handle: GoalHandle) -> None:
         began, request, poses = time.monotonic(), handle.request, self._planning.poses
         if not (goals := goals_of(request)):
             raise NoGoals("the request has no poses to pass through")
-        answer = await self._planning.plan(
+        answer = await self._planning.drive(
             poses.to_map(request.start) if request.use_start else None,
             [poses.to_map(goal) for goal in goals],
             method=_method_of(request.planner_id),
-            door_to_door=True,
+            to_doors=True,
         )
-        result.path, result.planning_time = answer.path, duration_of(time.monotonic() - began)
+        handle.path, handle.result.planning_time = answer.path, duration_of(time.monotonic() - began)
 
     async def _validate(self, request: IsPathValid.Request, response: IsPathValid.Response) -> Any:
         planning, path = self._planning, request.path
@@ -62,9 +64,10 @@ class PlannerServer:
         return response
 
     def _passed(self, line: Floats) -> int:
-        """How many poses are behind the robot, and no longer matter."""
         try:
-            return int(np.argmin(np.hypot(*(line - self._planning.poses.current().xy).T)))
+            return points_passed(
+                line, self._planning.poses.current().xy, self._planning.parameters["off_route_m"]
+            )
         except NoPose:
             return 0
 

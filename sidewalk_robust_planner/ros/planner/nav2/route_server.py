@@ -5,12 +5,12 @@ from typing import Any
 
 from nav2_msgs.action import ComputeAndTrackRoute, ComputeRoute
 from nav2_msgs.srv import DynamicEdges, SetRouteGraph
-from rclpy.action.server import ServerGoalHandle
 from std_srvs.srv import Trigger
 
 from sidewalk_robust_planner.ros.conversions import duration_of
 from sidewalk_robust_planner.ros.planner.error_codes import failure_of
-from sidewalk_robust_planner.ros.planner.nav2.actions import serve
+from sidewalk_robust_planner.ros.planner.nav2.action_server import GoalHandle
+from sidewalk_robust_planner.ros.planner.nav2.actions import Action
 from sidewalk_robust_planner.ros.planner.nav2.routes import ends_of, nav2_route, stretch_of
 from sidewalk_robust_planner.ros.planner.nav2.tracking import Tracking
 from sidewalk_robust_planner.ros.planner.planning import Planning
@@ -22,19 +22,21 @@ class RouteServer:
         self._tracking = Tracking(planning)
         planning.reloader.wants_nav2_ids = True
         planning.markers.also_on("route_graph")
-        serve(planning, ComputeRoute, "compute_route", "route", self._compute)
-        serve(planning, ComputeAndTrackRoute, "compute_and_track_route", "route", self._tracking.track)
+        self.actions = [
+            Action(ComputeRoute, "compute_route", "route", self._compute),
+            Action(ComputeAndTrackRoute, "compute_and_track_route", "route", self._tracking.track),
+        ]
         self._node.create_service(DynamicEdges, "~/DynamicEdgesScorer/adjust_edges", self._adjust_edges)
         self._node.create_service(Trigger, "~/ReroutingService/reroute", self._reroute)
         loading = planning.reloader.group
         self._node.create_service(SetRouteGraph, "~/set_route_graph", self._set_graph, callback_group=loading)
 
-    async def _compute(self, handle: ServerGoalHandle, result: ComputeRoute.Result) -> None:
+    async def _compute(self, handle: GoalHandle) -> None:
         began = time.monotonic()
         start, goal = ends_of(self._planning, handle.request)
-        answer = await self._planning.plan(start, [goal])
-        result.route, result.path = await self._planning.workers.run(nav2_route, answer), answer.path
-        result.planning_time = duration_of(time.monotonic() - began)
+        answer = await self._planning.drive(start, [goal])
+        handle.result.route, handle.path = await self._planning.workers.run(nav2_route, answer), answer.path
+        handle.result.planning_time = duration_of(time.monotonic() - began)
 
     def _adjust_edges(self, request: DynamicEdges.Request, response: DynamicEdges.Response) -> Any:
         try:

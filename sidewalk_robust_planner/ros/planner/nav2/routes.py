@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from geometry_msgs.msg import Point
 from nav2_msgs import msg
 
 from sidewalk_robust_planner.network.formats.nav2_graph import Nav2Edge, Nav2Graph
 from sidewalk_robust_planner.network.legs import Leg
 from sidewalk_robust_planner.ros.planner.error_codes import UnknownId
-from sidewalk_robust_planner.ros.planner.paths import point
 from sidewalk_robust_planner.ros.planner.planning import Planning
 from sidewalk_robust_planner.ros.planner.request import Answer, Where
 from sidewalk_robust_planner.ros.planner.snapshot import Snapshot
@@ -42,7 +42,7 @@ def nav2_route(answer: Answer) -> msg.Route:
     """As in Nav2, the route lists only the edges that are driven whole. Without ids, they are all 0."""
     route, graph = answer.routes[0], answer.snapshot.nav2
     if graph is None:
-        stops = [(0, point(x, y)) for x, y in route.geometry]
+        stops = [(0, Point(x=x, y=y)) for x, y in route.geometry]
         edge_ids = [0] * (len(stops) - 1)
     else:
         edges = _whole_edges(answer.snapshot, graph, route.legs)
@@ -50,7 +50,9 @@ def nav2_route(answer: Answer) -> msg.Route:
             ids = [edges[0].start_id, *(edge.end_id for edge in edges)]
         else:
             ids = [_nearest_node(answer.snapshot, graph, route.geometry[-1])]
-        stops = [(number, point(graph.nodes[number].x, graph.nodes[number].y)) for number in ids]
+        stops = [
+            (number, Point(x=float(graph.nodes[number].x), y=float(graph.nodes[number].y))) for number in ids
+        ]
         edge_ids = [edge.id for edge in edges]
     return msg.Route(
         header=answer.path.header,

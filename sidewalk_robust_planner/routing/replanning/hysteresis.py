@@ -9,10 +9,10 @@ import numpy as np
 
 from sidewalk_robust_planner.errors import NoRoute
 from sidewalk_robust_planner.network.legs import distances_along
-from sidewalk_robust_planner.routing.closures import Restrictions
+from sidewalk_robust_planner.routing.replanning.closures import Restrictions
+from sidewalk_robust_planner.routing.replanning.tracking import Tracker
 from sidewalk_robust_planner.routing.route import Route
 from sidewalk_robust_planner.routing.router import End, Query, Router
-from sidewalk_robust_planner.routing.tracking import Tracker
 
 # A route sets off toward its point this far ahead, and more than this angle from a heading is turning round.
 _AHEAD_M, _TURNING_ROUND = 2.0, math.radians(120)

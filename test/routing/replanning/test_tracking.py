@@ -4,7 +4,7 @@ from block import block
 
 from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.network.legs import Leg
-from sidewalk_robust_planner.routing.tracking import Tracker
+from sidewalk_robust_planner.routing.replanning.tracking import Tracker
 
 BLOCK = block()
 IN, CALM, ZERO, OUT = map(BLOCK.index_of, ["in", "calm", "zero", "out"])

@@ -2,9 +2,9 @@ import numpy as np
 from block import block
 
 from sidewalk_robust_planner.network.legs import Leg
-from sidewalk_robust_planner.routing.closures import Restrictions
+from sidewalk_robust_planner.routing.replanning.closures import Restrictions
+from sidewalk_robust_planner.routing.replanning.validity import invalid_points
 from sidewalk_robust_planner.routing.router import Router
-from sidewalk_robust_planner.routing.validity import invalid_points
 
 ROUTER = Router(block())
 BUSY = ROUTER.network.index_of("busy")

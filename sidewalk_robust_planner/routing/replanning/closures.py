@@ -34,6 +34,11 @@ class Restrictions:
             if closed.segment == leg.segment and closed.forward == leg.forward
         )
 
+    def on(self, query: Query) -> Query:
+        """A query for many trips at once, in which a closed stretch closes its segment in that direction."""
+        directions = {(leg.segment, leg.forward) for leg in self.stretches}
+        return replace(query, closed=self.segments, closed_directions=directions, extra_s=self.extra_s)
+
     def route(self, router: Router, start: End, goal: End, query: Query) -> Route:
         """The best route that `blocks` does not object to."""
         # The search closes whole directions. Where an end lies inside a segment, the closed stretch may be

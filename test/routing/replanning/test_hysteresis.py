@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from block import SPEED_MPS, block
 
-from sidewalk_robust_planner.routing.closures import Restrictions
-from sidewalk_robust_planner.routing.hysteresis import Hysteresis, RecentRoutes
+from sidewalk_robust_planner.routing.replanning.closures import Restrictions
+from sidewalk_robust_planner.routing.replanning.hysteresis import Hysteresis, RecentRoutes
 from sidewalk_robust_planner.routing.router import Query, Router
 
 ROUTER = Router(block())

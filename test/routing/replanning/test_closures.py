@@ -5,7 +5,7 @@ from block import SPEED_MPS, block
 
 from sidewalk_robust_planner.errors import InputError, NoRoute
 from sidewalk_robust_planner.network.legs import Leg
-from sidewalk_robust_planner.routing.closures import Closures
+from sidewalk_robust_planner.routing.replanning.closures import Closures
 from sidewalk_robust_planner.routing.router import Query, Router
 
 BLOCK = block()

@@ -1,0 +1,1 @@
+"""Routes for a robot that is driving: closures, steady replanning, and the way to a door."""
