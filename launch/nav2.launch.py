@@ -5,6 +5,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterFile
 
 from sidewalk_robust_planner.ros.launching import CONFIG, OWN_TF, ROBOT, Launch, described
+from sidewalk_robust_planner.ros.parameter_files import NodeSections
 
 ARGUMENTS = {
     **ROBOT,
@@ -20,28 +21,43 @@ PACKAGES = {
     "bt_navigator": "nav2_bt_navigator",
     "waypoint_follower": "nav2_waypoint_follower",
 }
-# As in Nav2's own launch file, commands pass through the smoother and the collision monitor.
-SMOOTHED = ("controller_server", "behavior_server", "velocity_smoother")
-TREES: dict[str, dict[str, object]] = {
-    "planner": {
-        "default_nav_to_pose_bt_xml": str(CONFIG / "trees" / "to_pose.xml"),
-        "default_nav_through_poses_bt_xml": str(CONFIG / "trees" / "through_poses.xml"),
-    },
-    "route": {
-        "default_nav_to_pose_bt_xml": str(CONFIG / "trees" / "on_route.xml"),
-        "navigators": ["navigate_to_pose"],
-    },
-}
+# As in Nav2's own launch file, commands pass through the smoother and the collision monitor. The gate comes
+# before the smoother, which brakes the robot if the gate dies.
+COMMANDS, GATED = "cmd_vel_nav", "cmd_vel_gated"
+TREES = {"planner": "to_pose.xml", "route": "on_route.xml"}
+FRAMES = {"map_frame": "global_frame", "robot_frame": "robot_base_frame"}
 
 
 def actions(given: Launch) -> list[Node]:
-    server = given.values["server"]
+    server, nav2_params = given.values["server"], given.values["nav2_params"]
     if server not in TREES:
         raise ValueError(f'server must be planner or route, not "{server}"')
     name = f"{server}_server"
-    planner = given.planner(name=name, defaults=[CONFIG / "beside_nav2.yaml"])
+    if nav2_params:
+        theirs = NodeSections(nav2_params, given.namespace)
+        frames = {ours: theirs.text("bt_navigator", parameter) for ours, parameter in FRAMES.items()}
+        # A substitution is left to the user's own file.
+        given.frames = {ours: frame for ours, frame in frames.items() if frame and "$(" not in frame}
+    # Nav2 drives through poses only by a planner server, and this launch has no other.
+    both = {"nav2_server": "both"} if nav2_params and server == "route" else {}
+    planner = given.planner(name=name, defaults=[CONFIG / "beside_nav2.yaml", both])
     ours = [planner, given.logger(), *given.rviz(name)]
-    return ours + _nav2(given, server) if given.values["nav2_params"] else ours
+    if not nav2_params:
+        return ours + given.guard()
+    return ours + given.guard(COMMANDS, GATED) + _nav2(given, server)
+
+
+def _trees(server: str) -> dict[str, object]:
+    """Jazzy refuses a tree with the ports that Kilted added."""
+    from nav2_msgs.action import NavigateThroughPoses
+
+    folder = (
+        CONFIG / "trees" / ("kilted" if hasattr(NavigateThroughPoses.Result, "waypoint_statuses") else "")
+    )
+    return {
+        "default_nav_to_pose_bt_xml": str(folder / TREES[server]),
+        "default_nav_through_poses_bt_xml": str(folder / "through_poses.xml"),
+    }
 
 
 def _nav2(given: Launch, server: str) -> list[Node]:
@@ -54,6 +70,8 @@ def _nav2(given: Launch, server: str) -> list[Node]:
         convert_types=True,
     )
     clock = {"use_sim_time": given.use_sim_time}
+    smoothed = COMMANDS if given.hold_at == "none" else GATED
+    velocities = {"controller_server": COMMANDS, "behavior_server": COMMANDS, "velocity_smoother": smoothed}
     nodes = [
         Node(
             package=package,
@@ -63,9 +81,9 @@ def _nav2(given: Launch, server: str) -> list[Node]:
             namespace=given.namespace or None,
             parameters=[
                 ParameterFile(rooted, allow_substs=True),
-                clock | (TREES[server] if name == "bt_navigator" else {}),
+                clock | (_trees(server) if name == "bt_navigator" else {}),
             ],
-            remappings=OWN_TF + [("cmd_vel", "cmd_vel_nav")] * (name in SMOOTHED),
+            remappings=OWN_TF + ([("cmd_vel", velocities[name])] if name in velocities else []),
             output="screen",
         )
         for name, package in PACKAGES.items()

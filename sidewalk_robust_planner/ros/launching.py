@@ -12,6 +12,8 @@ from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from sidewalk_robust_planner.ros.parameter_files import NodeSections, file_of
+
 PACKAGE = "sidewalk_robust_planner"
 CONFIG = Path(get_package_share_directory(PACKAGE)) / "config"
 COMMAND = f"{get_package_prefix(PACKAGE)}/lib/{PACKAGE}/sidewalk-planner"
@@ -35,8 +37,13 @@ ROBOT: Arguments = {
     "prior": ("", "The table of times that the model was fitted to, from which every refit starts"),
     "log": ("", "The trip log; empty is trips.sqlite in ~/.ros/sidewalk_robust_planner/NAMESPACE"),
     "refit_after": ("", "Refit after this many new times; 0 or empty is only on request"),
+    "hold_at": (
+        "none",
+        "The crossings before which the robot waits to be cleared: none, signals, roads or all",
+    ),
     "use_sim_time": ("false", "Whether the nodes follow /clock"),
 }
+HOLD_AT = ("none", "signals", "roads", "all")
 FILES = (
     "network",
     "model",
@@ -73,6 +80,10 @@ class Launch:
         self.values = {**values, **files}
         self.namespace = values["namespace"].strip("/")
         self.use_sim_time = "use_sim_time" not in values or self.flag("use_sim_time")
+        self.frames: dict[str, str] = {}
+        """Defaults for `map_frame` and `robot_frame`, in each node that follows the robot."""
+        path = self.values["params_file"]
+        self._own = NodeSections(path, self.namespace) if path else None
 
     def flag(self, name: str) -> bool:
         if self.values[name].lower() not in ("true", "false"):
@@ -96,6 +107,7 @@ class Launch:
         *arguments: str,
         name: str = "",
         defaults: Sequence[Path | Mapping[str, object]] = (),
+        remappings: Sequence[tuple[str, str]] = (),
         **parameters: object,
     ) -> Node:
         """One of our nodes, with its YAML, then `defaults`, the user's YAML, and the named arguments."""
@@ -108,21 +120,40 @@ class Launch:
             namespace=self.namespace or None,
             parameters=[
                 CONFIG / f"{executable}.yaml",
-                *defaults,
-                *filter(None, [self.values["params_file"]]),
+                *(each if isinstance(each, Path) else file_of(each) for each in defaults if each),
+                *(self._own.files_for(name or executable) if self._own else ()),
                 {"use_sim_time": self.use_sim_time, **parameters},
             ],
-            remappings=OWN_TF,
+            remappings=[*OWN_TF, *remappings],
             output="screen",
         )
 
-    def planner(self, **options: Any) -> Node:
-        return self.node("global_planner", "network", "datum", "model", "method", **options)
+    def planner(self, *, defaults: Sequence[Path | Mapping[str, object]] = (), **options: Any) -> Node:
+        arguments = ("network", "datum", "model", "method")
+        return self.node("global_planner", *arguments, defaults=[*defaults, self.frames], **options)
 
-    def logger(self, folder: Path | None = None) -> Node:
+    def logger(self, folder: Path | None = None, **defaults: object) -> Node:
         log = {"log": str((folder or self.home) / "trips.sqlite")}
         arguments = ("network", "datum", "model", "prior", "log", "refit_after")
-        return self.node("segment_logger", *arguments, defaults=[log])
+        return self.node("segment_logger", *arguments, defaults=[log | self.frames | defaults])
+
+    @property
+    def hold_at(self) -> str:
+        """The argument, or where that is none, what the user's YAML gives the guard."""
+        hold_at = self.values.get("hold_at") or "none"
+        if hold_at == "none" and self._own:
+            hold_at = self._own.text("crossing_guard", "hold_at") or hold_at
+        if hold_at not in HOLD_AT:
+            raise ValueError(f'hold_at must be one of {", ".join(HOLD_AT)}, not "{hold_at}"')
+        return hold_at
+
+    def guard(self, cmd_in: str = "cmd_vel_unguarded", cmd_out: str = "cmd_vel") -> list[Node]:
+        """Unless `hold_at` is none, the guard and the gate between two topics. No `cmd_in`, no gate."""
+        if self.hold_at == "none":
+            return []
+        guard = self.node("crossing_guard", "network", "datum", defaults=[self.frames], hold_at=self.hold_at)
+        topics = [("cmd_vel_unguarded", cmd_in), ("cmd_vel", cmd_out)]
+        return [guard, self.node("velocity_gate", remappings=topics)] if cmd_in else [guard]
 
     def rviz(self, planner: str = "global_planner") -> list[Node]:
         if not self.flag("rviz"):
