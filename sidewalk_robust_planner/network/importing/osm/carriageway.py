@@ -25,7 +25,10 @@ class CrossSectionParams:
     parallel_parking_m: float = 2.0
     angled_parking_m: float = 4.5
     untagged_parking_m: float = 1.0
-    """Beside a one-way street of one lane. Most have a row of cars, on a side that is not known."""
+    """On each side of a one-way street of one lane, and of a through road whose lanes are not tagged.
+
+    Most have a row of cars or a turning lane, on a side that is not known.
+    """
 
 
 _PARAMS = CrossSectionParams()
@@ -109,8 +112,12 @@ def _parking(tags: Tags, side: str) -> tuple[float, float]:
         where = on_side(tags, "parking:lane", side, f":{orientation}")
         place = where if where in _SHARE_ON_STREET else orientation
     if not place:
-        tight = tags.get("highway") not in ("service", "track", "living_street") and is_one_way(tags)
-        return (_PARAMS.untagged_parking_m if tight and lanes(tags) == 1 else 0.0), 1.0
+        highway = tags.get("highway")
+        single = (
+            highway not in ("service", "track", "living_street") and is_one_way(tags) and lanes(tags) == 1
+        )
+        through = highway in ("primary", "secondary", "tertiary") and "lanes" not in tags
+        return _PARAMS.untagged_parking_m * (single or through), 1.0
     if place not in _PARKED and place not in _SHARE_ON_STREET and place != "separate":
         return 0.0, 1.0
     width_m = _PARAMS.angled_parking_m if orientation in _ANGLED else _PARAMS.parallel_parking_m

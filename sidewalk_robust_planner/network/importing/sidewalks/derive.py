@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from sidewalk_robust_planner.files.limits import check_limit
+from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.importing.imported import km
 from sidewalk_robust_planner.network.importing.osm.carriageway import SIDES
 from sidewalk_robust_planner.network.importing.sidewalks.links.crossing_sites import Basis
@@ -29,12 +30,13 @@ MAX_STREET_KM = 10_000
 """About a city of three million. Each 1,000 km takes 0.3 GB while it is worked on."""
 
 
-def derive_sidewalks(survey: Survey, mode: str) -> list[str]:
+def derive_sidewalks(survey: Survey, mode: str, datum: LatLon | None = None) -> list[str]:
     """Add sidewalks, crossings and their nodes to a survey in the map frame, as ways with a `source`.
 
     Args:
         survey: Changed in place. Drawn ways gain a node wherever a derived one meets them.
         mode: `tagged` for the sidewalks that roads' tags give, `assumed` also for silent ordinary streets.
+        datum: Where on earth the map is, which says how wide its streets usually are.
 
     Returns:
         The report's notes on the crossings, and on what there was no room for.
@@ -51,7 +53,7 @@ def derive_sidewalks(survey: Survey, mode: str) -> list[str]:
     lengths_m = np.bincount(roadside.owner, roadside.length_m).tolist()
     streets = zip(stations.streets, lengths_m, strict=False)
     sources = np.array([source_of(way.tags, side, mode, m) for way, m in streets for side in SIDES])
-    placement = _outdoors(stations, place(stations, sources, survey), survey)
+    placement = _outdoors(stations, place(stations, sources, survey, datum), survey)
     traced = trace(stations, placement, sources, splicer)
 
     derived = WayEdges(survey, [(way, Role.SIDEWALK) for way in traced.ways])

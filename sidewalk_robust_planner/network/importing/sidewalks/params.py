@@ -15,14 +15,16 @@ class SidewalkParams:
     """Of a sidewalk whose tags give none: two wheelchairs pass on it."""
     furniture_m: float = 0.5
     """Between the kerb and the part that is walked on, for lamps and signs."""
+    planting_strip_m: float = 2.2
+    """Added in North America and Australasia, whose streets have wider lanes and a strip of grass."""
     least_offset_m: float = 2.3
     """Half of one lane and half a narrow sidewalk. A street with less room has no sidewalk."""
     wall_m: float = 1.0
     """The clearance kept from a wall where there is room."""
     least_wall_m: float = 0.45
     """The clearance without which there is no sidewalk."""
-    frontage_m: float = 2.2
-    """From a row of facades to the middle of its sidewalk."""
+    frontage_m: float = 1.8
+    """From a row of facades to the middle of its sidewalk. Drawn ones lie 1.3 to 2.5 m out."""
     frontage_share: float = 0.7
     """Of a block's side, built up to one line. Detached houses behind gardens cover less."""
     frontage_reach_m: float = 7.0

@@ -1,10 +1,12 @@
 """At which stations there is a sidewalk, and how far from the centre line."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools, Floats
+from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.importing.osm import carriageway
 from sidewalk_robust_planner.network.importing.osm.tags import tagged_width_m
 from sidewalk_robust_planner.network.importing.sidewalks.corners import overlaps
@@ -38,16 +40,17 @@ class Placement(NamedTuple):
     """Buildings, fences or other roads leave no room for the sidewalk that it would have."""
 
 
-def place(stations: Stations, sources: np.ndarray, survey: Survey) -> Placement:
+def place(stations: Stations, sources: np.ndarray, survey: Survey, datum: LatLon | None) -> Placement:
     """Where the sidewalks lie. `sources` gives each street side's source, or "" where it has none."""
-    sides = stations.by_side(_cross_section)
+    strip_m = _planting_strip_m(datum)
+    sides = stations.by_side(partial(_cross_section, strip_m=strip_m))
     kerb_m, least_m, offset_m, measured = (column[stations.side] for column in sides.T)
     one_way = stations.by_side(lambda tags, _: carriageway.is_one_way(tags))
     reach_m = np.maximum(sides[:, 2] + PARAMS.sidewalk_reach_m, one_way * PARAMS.median_m)
     seen = sightings(stations, reach_m[stations.half_side[stations.panel_half]])
 
     offset_m = np.where(measured, offset_m, _along_frontage(stations, offset_m, seen[Seen.BUILDING]))
-    offset_m = _widened(stations, offset_m, survey)
+    offset_m = _widened(stations, offset_m, survey, strip_m)
     kerbed = (seen[Seen.KERB] > least_m - 1) & (seen[Seen.KERB] < offset_m + PARAMS.path_reach_m)
     kerbed = _lasting(stations, kerbed & (seen[Seen.KERB] < seen[Seen.BUILDING]))
     offset_m = np.where(kerbed, seen[Seen.KERB] + PARAMS.furniture_m + PARAMS.width_m / 2, offset_m)
@@ -86,7 +89,15 @@ def place(stations: Stations, sources: np.ndarray, survey: Survey) -> Placement:
     return Placement(offset_m, kerb_m, wanted & ~cramped, cut_off, doubled, median, cramped)
 
 
-def _cross_section(tags: Tags, side: str) -> tuple[float, float, float, bool]:
+def _planting_strip_m(datum: LatLon | None) -> float:
+    if datum is None:
+        return 0.0
+    north_america = datum.lat > 25 and -170 < datum.lon < -50
+    australasia = datum.lat < -11 and datum.lon > 112
+    return PARAMS.planting_strip_m * (north_america or australasia)
+
+
+def _cross_section(tags: Tags, side: str, strip_m: float) -> tuple[float, float, float, bool]:
     """The offset of the kerb, the least and the usual offset of the sidewalk, and if they were measured."""
     kerb_m, measured_m = carriageway.kerb_offset_m(tags, side), carriageway.measured_width_m(tags)
     width_m = (
@@ -94,7 +105,12 @@ def _cross_section(tags: Tags, side: str) -> tuple[float, float, float, bool]:
     )
     # Where walls say that an estimate is too wide, the lanes are as narrow as lanes come.
     least_m = max(kerb_m + 0.3 if measured_m else 0.75 * carriageway.lanes_m(tags) / 2, PARAMS.least_offset_m)
-    usual_m = kerb_m + carriageway.setback_m(tags, side) + PARAMS.furniture_m + width_m / 2
+    usual_m = (
+        kerb_m
+        + max(carriageway.setback_m(tags, side), 0.0 if measured_m else strip_m)
+        + PARAMS.furniture_m
+        + width_m / 2
+    )
     return kerb_m, least_m, usual_m, measured_m is not None
 
 
@@ -110,11 +126,11 @@ def _along_frontage(stations: Stations, offset_m: Floats, building_m: Floats) ->
     return np.where(row[arm], np.maximum(offset_m, facade_m[arm] - PARAMS.frontage_m), offset_m)
 
 
-def _widened(stations: Stations, offset_m: Floats, survey: Survey) -> Floats:
+def _widened(stations: Stations, offset_m: Floats, survey: Survey, strip_m: float) -> Floats:
     """Round turning circles and mini-roundabouts."""
     halves = stations.halves
     circle = np.array([survey.node_tags.get(n, {}).get("highway") in _TURNING_PLACES for n in halves.nodes])
-    radius_m = PARAMS.turning_circle_m + PARAMS.width_m / 2
+    radius_m = PARAMS.turning_circle_m + PARAMS.width_m / 2 + 2 * strip_m
     offset_m = offset_m.copy()
     for step, ends in ((stations.after, halves.tail), (stations.before, halves.tail[halves.twin])):
         half = np.flatnonzero(circle[ends])
