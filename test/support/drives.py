@@ -1,6 +1,7 @@
 """Simulated drives with known segment times, and GPS errors to lay over them."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 from scipy.signal import lfilter
@@ -103,3 +104,61 @@ def score(network, matcher, rng, *, trips, rate_hz, sigma_m, memory_s, hint, lea
         errors_s += [time.seconds - true_s.pop(time.segment) for time in times if time.segment in true_s]
         driven, count = driven + len(truth), count + len(times)
     return driven, count, np.array(errors_s)
+
+
+def with_rivals(network, apart_m):
+    """Beside every second segment a parallel path, on alternate sides, joined to it at both ends."""
+    positions = dict(zip(network.node_ids, network.xy.tolist(), strict=True))
+    segments = list(network.segments)
+    for index in range(0, len(network.segments), 2):
+        segment, line = network.segments[index], network.line(index)
+        if not (chord_m := np.hypot(*(line[-1] - line[0]))):
+            continue
+        line = line + (line[-1] - line[0])[::-1] * (-1, 1) / chord_m * apart_m * (1 if index % 4 else -1)
+        ends = {
+            f"{segment.id} {end}": node for end, node in (("<", segment.from_node), (">", segment.to_node))
+        }
+        positions |= dict(zip(ends, line[[0, -1]].tolist(), strict=True))
+        first, last = ends
+        segments.append(replace(segment, id=f"rival {segment.id}", from_node=first, to_node=last, line=line))
+        segments += [
+            Segment(id=end, from_node=node, to_node=end, length_m=apart_m) for end, node in ends.items()
+        ]
+    return Network(segments, positions=positions, datum=network.datum)
+
+
+def degrees_of(x, y):
+    """Latitude and longitude in `street`, by the metres in a degree at 60.17° north on WGS 84."""
+    return 60.17 + y / 111_415, 24.94 + x / 55_513
+
+
+def write_bag(path, storage, topics):
+    """A ROS 2 bag. `topics` maps a name to a frame, or None for GPS, and rows of time, x, y and error."""
+    from rosbags.rosbag2 import StoragePlugin, Writer
+    from rosbags.typesys import Stores, get_typestore
+
+    store = get_typestore(Stores.ROS2_JAZZY)
+
+    def new(name, *fields):
+        return store.types[name.replace("/", "/msg/")](*fields)
+
+    def message(frame, at_s, x, y, error_m=0.0):
+        stamp = new("builtin_interfaces/Time", int(at_s), round(at_s % 1 * 1e9))
+        header = new("std_msgs/Header", stamp, frame or "gps")
+        if frame is None:
+            status = new("sensor_msgs/NavSatStatus", -1 if error_m < 0 else 0, 1)
+            covariance = np.eye(3).ravel() * error_m**2
+            return new("sensor_msgs/NavSatFix", header, status, *degrees_of(x, y), 0.0, covariance, 2)
+        covariance, still = np.eye(6).ravel() * error_m**2, new("geometry_msgs/Vector3", 0, 0, 0)
+        parts = new("geometry_msgs/Point", x, y, 0), new("geometry_msgs/Quaternion", 0, 0, 0, 1)
+        pose = new("geometry_msgs/PoseWithCovariance", new("geometry_msgs/Pose", *parts), covariance)
+        twist = new("geometry_msgs/TwistWithCovariance", new("geometry_msgs/Twist", still, still), covariance)
+        return new("nav_msgs/Odometry", header, "base_link", pose, twist)
+
+    with Writer(path, version=8, storage_plugin=StoragePlugin[storage]) as bag:
+        for topic, (frame, rows) in topics.items():
+            kind = "sensor_msgs/msg/NavSatFix" if frame is None else "nav_msgs/msg/Odometry"
+            connection = bag.add_connection(topic, kind, typestore=store)
+            for row in np.asarray(rows).tolist():
+                bag.write(connection, round(row[0] * 1e9), store.serialize_cdr(message(frame, *row), kind))
+    return path

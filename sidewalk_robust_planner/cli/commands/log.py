@@ -1,4 +1,4 @@
-"""`sidewalk-planner log`: look at, export and merge trip logs."""
+"""`sidewalk-planner log`: make, look at, export and merge trip logs."""
 
 import io
 import json
@@ -9,18 +9,22 @@ from typing import Annotated, Any
 import typer
 
 from sidewalk_robust_planner.cli.options import reads_tables
-from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.tables.reader import TableOptions, write_rows
 from sidewalk_robust_planner.network.formats.load import load_network
 from sidewalk_robust_planner.observations.load import long_table, save_times
-from sidewalk_robust_planner.observations.log.database import is_trip_log
+from sidewalk_robust_planner.cli.closing import conclude, printable
+from sidewalk_robust_planner.cli.commands.log_match import match
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.files import kinds
+from sidewalk_robust_planner.files.outputs import check_outputs
 from sidewalk_robust_planner.observations.log.merge import merge_logs
 from sidewalk_robust_planner.observations.log.trip_log import TripLog
 from sidewalk_robust_planner.observations.summary import summarise
 
 command = typer.Typer(
-    help="Look at, export and merge trip logs.", no_args_is_help=True, rich_markup_mode=None
+    help="Make, look at, export and merge trip logs.", no_args_is_help=True, rich_markup_mode=None
 )
+command.command()(match)
 Log = Annotated[Path, typer.Argument(metavar="LOG", help="A trip log. The logger may be running.")]
 
 
@@ -47,8 +51,9 @@ def export(
     ] = None,
 ) -> None:
     """Write a log as a long table of times, in UTC."""
-    if output is not None and is_trip_log(output):
+    if output is not None and kinds.is_database(output):
         raise InputError(f"{output}: is a database, which the export would replace: name a CSV file")
+    check_outputs((output, kinds.LONG_TIMES))
     with TripLog(log) as opened:
         times = opened.times()
     if output is None:
@@ -58,6 +63,7 @@ def export(
     else:
         save_times(times, output)
         print(f"{output}: {len(times):,} times")
+        conclude(then=["evaluate", "NETWORK", output])
 
 
 @command.command()
@@ -66,8 +72,10 @@ def merge(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FLEET", help="The log to add them to.")],
 ) -> None:
     """Add logs to another, which is created if missing. Merging the same times again changes nothing."""
+    check_outputs((output, kinds.TRIP_LOG))
     new, total = merge_logs(logs, output)
     print(f"{output}: {new:,} new times, {total:,} in all")
+    conclude(then=["fit", "NETWORK", output, "-o", output.with_suffix(".model")])
 
 
 def _described(facts: dict[str, Any]) -> str:
@@ -79,16 +87,12 @@ def _described(facts: dict[str, Any]) -> str:
     if facts["failures"]:
         lines += ["", f"{'failed':>7}{'of':>10}  segments that failed most"]
     for row in facts["most_failed"]:
-        lines.append(f"{row['failures']:>7,}{row['attempts']:>10,}  {_printable(row['segment'])}")
+        lines.append(f"{row['failures']:>7,}{row['attempts']:>10,}  {printable(row['segment'])}")
     if facts["times"]:
         lines += ["", f"{'times':>7}{'median s':>10}{'95% s':>9}{'longest s':>11}  most variable segments"]
     for row in facts["most_variable"]:
-        name = _printable(row["segment"])
+        name = printable(row["segment"])
         lines.append(
             f"{row['times']:>7,}{row['median_s']:>10.1f}{row['p95_s']:>9.1f}{row['longest_s']:>11.1f}  {name}"
         )
     return "\n".join(lines)
-
-
-def _printable(text: str) -> str:
-    return "".join(filter(str.isprintable, text))

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 from sidewalk_robust_planner.errors import InputError
@@ -32,23 +32,6 @@ _DAMAGED = "is damaged: keep it for `sqlite3 LOG .recover`, and log to a new fil
 
 class LogLocked(InputError):
     """Another program holds the log, so a later attempt may succeed."""
-
-
-def is_trip_log(path: str | Path) -> bool:
-    """Whether the file is SQLite at all. `open_log` checks the rest."""
-    try:
-        if not Path(path).is_file():
-            return False
-        # Closing a descriptor of its own would drop the locks that SQLite holds on the file for this
-        # process, so SQLite does the looking.
-        with closing(_connect(Path(path), "immutable=1")) as probe:
-            return bool(probe.execute("PRAGMA page_count").fetchone()[0])
-    except sqlite3.Error as error:
-        return _code(error) not in ("NOTADB", "CANTOPEN")
-    except UnicodeDecodeError:
-        return True
-    except (OSError, ValueError):
-        return False
 
 
 def open_log(path: Path, *, write: bool, wait_s: float) -> sqlite3.Connection:

@@ -58,10 +58,14 @@ class TripLog:
         except OSError:
             return True
 
-    def append(self, times: Iterable[SegmentTime]) -> list[SegmentTime]:
-        """Store all of them or none, and return those that were new. They are on the disk by then."""
+    def append(self, times: Iterable[SegmentTime], *, unless_overlapping: bool = False) -> list[SegmentTime]:
+        """Store all of them or none, and return those that were new. They are on the disk by then.
+
+        With `unless_overlapping`, a time is not new if another recording of the same drive has given it.
+        """
         with explained(self.path), transaction(self._db):
-            return [time for time in times if self._db.execute(_INSERT, _row(time)).rowcount]
+            unseen = (time for time in times if not (unless_overlapping and self._overlaps(time)))
+            return [time for time in unseen if self._db.execute(_INSERT, _row(time)).rowcount]
 
     def merge(self, others: Iterable["TripLog"]) -> int:
         """Add the times of all the other logs or of none, and return how many were new."""
@@ -94,6 +98,15 @@ class TripLog:
             from_node=from_node,
             failed=outcome == FAILED,
         )
+
+    def _overlaps(self, time: SegmentTime) -> bool:
+        """A robot cannot enter a segment the same way twice in half its time. A nameless one may be any."""
+        span_us = [round((time.at_s + side * max(time.seconds / 2, 2)) * 1e6) for side in (-1, 1)]
+        query = (
+            "SELECT 1 FROM times WHERE entered_us BETWEEN ? AND ? AND segment = ? AND from_node IN (?, '')"
+            " AND (? IN (robot, '') OR robot = '')"
+        )
+        return bool(self._db.execute(query, (*span_us, time.segment, time.from_node, time.robot)).fetchone())
 
     def _batches(self) -> Iterator[list[Any]]:
         """Checked rows. SQLite has no checksums, and lets any program put text in a column of numbers."""

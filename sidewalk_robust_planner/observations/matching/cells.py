@@ -3,14 +3,13 @@
 Arc `2 * segment` drives a segment forward and arc `2 * segment + 1` backward. Cells are numbered likewise.
 """
 
-import functools
+import math
 from collections import defaultdict
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.legs import distances_along
@@ -19,17 +18,8 @@ CELL_M = 1.0
 MAX_LENGTH_M = 2e7
 
 
-class Reach(NamedTuple):
-    """The cells a short drive ahead of one cell, that cell included."""
-
-    cells: Ints
-    distance_m: Floats
-    entered: dict[int, tuple[int, ...]]
-    """For each of `cells`, the arcs entered on the way to it."""
-
-
 class Cells:
-    """Positions of cells, and the moves between them."""
+    """Positions of cells, and which arc leads to which."""
 
     def __init__(self, network: Network) -> None:
         if network.xy is None:
@@ -44,6 +34,7 @@ class Cells:
         self._counts = np.maximum(1, np.round(self.length_m / CELL_M)).astype(int)
         self._first = np.cumsum(self._counts) - self._counts
         self._segment = np.repeat(np.arange(len(lines)), self._counts)
+        self._arc = (2 * self._segment[:, None] + (0, 1)).ravel()
         self._fraction = (np.arange(len(self._segment)) - self._first[self._segment] + 0.5) / self._counts[
             self._segment
         ]
@@ -66,18 +57,46 @@ class Cells:
             self._leaving[tail].append(2 * segment)
             if not network.oneway[segment]:
                 self._leaving[head].append(2 * segment + 1)
-        self.reach = functools.lru_cache(4096)(self._reach)
 
     def xy(self, cells: Ints) -> Floats:
-        return self._xy[cells >> 1]
+        return self._xy.take(cells >> 1, axis=0)
 
     def arc(self, cells: Ints) -> Ints:
-        return 2 * self._segment[cells >> 1] + (cells & 1)
+        return self._arc[cells]
+
+    def arc_of(self, cell: int) -> int:
+        return int(self._arc[cell])
+
+    def start_of(self, arc: int) -> int:
+        """The node that an arc leaves."""
+        return int((self.network.heads if arc & 1 else self.network.tails)[arc >> 1])
+
+    def onward(self, arc: int) -> list[int]:
+        """The arcs that can follow one without a turn-back."""
+        return [other for other in self._leaving[self.start_of(arc ^ 1)] if not self.reverses(other, arc)]
+
+    def is_dead_end(self, arc: int) -> bool:
+        return not self.onward(arc)
+
+    def turned(self, cells: Ints) -> tuple[Ints, Bools]:
+        """The same places in the other direction, and which of them may be driven."""
+        return cells ^ 1, ~self.network.oneway[self._segment[cells >> 1]]
 
     def along_m(self, cell: int) -> float:
         """How far along its arc a cell's centre is."""
         fraction = self._fraction[cell >> 1]
         return float((1 - fraction if cell & 1 else fraction) * self.length_m[self._segment[cell >> 1]])
+
+    def rest_of_arc(self, cells: Ints) -> tuple[Ints, Floats]:
+        """How many cells follow each one on its arc, and how long they are."""
+        segments = self._segment[cells >> 1]
+        counts, rank = self._counts[segments], (cells >> 1) - self._first[segments]
+        return np.where(cells & 1, rank, counts - 1 - rank), self.length_m[segments] / counts
+
+    def of_arc(self, arc: int) -> range:
+        """An arc's cells, in the order driven."""
+        first, count = int(self._first[arc >> 1]), int(self._counts[arc >> 1])
+        return range(2 * first + (arc & 1), 2 * (first + count), 2)[:: -1 if arc & 1 else 1]
 
     def across_m(self, cell: int, offset: Floats) -> float:
         """The part of an offset that points across the sidewalk."""
@@ -92,39 +111,22 @@ class Cells:
         places = np.array(self._tree.query_ball_point(xy, radius_m), dtype=int)
         return np.concatenate([2 * places, 2 * places[~self.network.oneway[self._segment[places]]] + 1])
 
-    def off_sidewalk_m(self, xy: Floats) -> float:
-        """The distance beyond the edge of the nearest segment."""
+    def nearest_m(self, xy: Floats) -> Floats:
+        """The distance from each point to the nearest cell."""
+        return np.asarray(self._tree.query(xy)[0])
+
+    def is_beside(self, xy: Floats, within_m: float, likely: int | None) -> bool:
+        """Whether a point is that near the nearest segment's edge. A `likely` cell often saves the search."""
+        if likely is not None and math.dist(xy, self._xy[likely >> 1]) < within_m:
+            return True
         distance_m, place = self._tree.query(xy)
-        return float(distance_m) - self.network.segments[self._segment[place]].width_m / 2
+        return bool(distance_m - self.network.segments[self._segment[place]].width_m / 2 < within_m)
 
-    def _reverses(self, arc: int, before: int) -> bool:
+    def reverses(self, arc: int, before: int) -> bool:
         """Whether an arc leads straight back: on the same segment, or on its twin for the other direction."""
-        back = (self.network.tails if arc & 1 else self.network.heads)[arc >> 1]
-        origin = (self.network.heads if before & 1 else self.network.tails)[before >> 1]
-        return back == origin and abs(self.length_m[arc >> 1] - self.length_m[before >> 1]) < 0.01
-
-    def _reach(self, cell: int, within_m: int) -> Reach:
-        found: dict[int, tuple[float, tuple[int, ...]]] = {}
-        # Each entry is an arc, the distance from the cell to that arc's start, and the arcs entered.
-        pending = [(2 * int(self._segment[cell >> 1]) + (cell & 1), -self.along_m(cell), tuple[int, ...]())]
-        visited = set()
-        while pending:
-            pending.sort(key=lambda entry: -entry[1])
-            arc, start_m, entered = pending.pop()
-            if entered and arc in visited:
-                continue
-            visited |= set(entered[-1:])
-            segment, backward = divmod(arc, 2)
-            count, length_m = int(self._counts[segment]), float(self.length_m[segment])
-            step_m = length_m / count
-            for rank in range(max(0, int(-start_m / step_m)) if step_m else 0, count):
-                if (distance_m := start_m + (rank + 0.5) * step_m) > within_m:
-                    break
-                place = int(self._first[segment]) + (count - 1 - rank if backward else rank)
-                found.setdefault(2 * place + backward, (distance_m, entered))
-            if start_m + length_m <= within_m:
-                node = int((self.network.tails if backward else self.network.heads)[segment])
-                onward = (other for other in self._leaving[node] if not self._reverses(other, arc))
-                pending += [(other, start_m + length_m, (*entered, other)) for other in onward]
-        distances_m = np.array([distance_m for distance_m, _ in found.values()])
-        return Reach(np.array(list(found)), distances_m, {cell: arcs for cell, (_, arcs) in found.items()})
+        ends = self.start_of(arc), self.start_of(arc ^ 1)
+        if arc == before or ends != (self.start_of(before ^ 1), self.start_of(before)):
+            return False
+        twins = self.network.oneway[arc >> 1] and self.network.oneway[before >> 1]
+        same_length = abs(self.length_m[arc >> 1] - self.length_m[before >> 1]) < 0.01
+        return arc == before ^ 1 or bool(twins and same_length)

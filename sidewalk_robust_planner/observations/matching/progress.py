@@ -11,7 +11,9 @@ from sidewalk_robust_planner.arrays import Floats
 class Progress:
     """Distance along a line against time, smoothed as much as the jitter needs."""
 
-    def __init__(self, at_s: Floats, along_m: Floats, smoothing_s: float) -> None:
+    def __init__(self, at_s: Floats, along_m: Floats, aside_m: Floats, smoothing_s: float) -> None:
+        self.poses_s, self.aside_m = at_s, aside_m
+        """Each pose's time, and how much further it is from this line than from the nearest segment."""
         if smoothing_s > 0:
             even_s = np.arange(at_s[0], at_s[-1] + smoothing_s / 10, smoothing_s / 10)
             # Reflecting through the end points keeps the speed there.

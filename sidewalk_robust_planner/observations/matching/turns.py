@@ -2,21 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from sidewalk_robust_planner.observations.matching.cells import Cells
 from sidewalk_robust_planner.observations.matching.viterbi import Match
 
-_DRIFTING_MPS = 0.25
-"""Going back more slowly than this, on average, is not driving."""
 _LONGEST_HELD = 1800
+"""Matches: half an hour."""
 
 
 class Turns:
     """Holds back the matches after a turn on a segment, until it shows whether the robot really went back."""
 
-    def __init__(self, cells: Cells) -> None:
-        self._cells = cells
+    def __init__(self, cells: Cells, drifting_mps: float) -> None:
+        self._cells, self._drifting_mps = cells, drifting_mps
         self._last: Match | None = None
         self._held: list[Match] = []
 
@@ -46,9 +43,8 @@ class Turns:
     def _turns(self, match: Match) -> bool:
         if match.entered is not None or self._last is None:
             return False
-        before, after = self._cells.arc(np.array([self._last.cell, match.cell]))
-        return bool(before ^ 1 == after)
+        return self._cells.arc_of(self._last.cell) ^ 1 == self._cells.arc_of(match.cell)
 
     def _drifted(self, until: Match) -> bool:
         along_m = [self._cells.along_m(match.cell) for match in self._held]
-        return max(along_m) - min(along_m) < _DRIFTING_MPS * (until.at_s - self._held[0].at_s)
+        return max(along_m) - min(along_m) < self._drifting_mps * (until.at_s - self._held[0].at_s)

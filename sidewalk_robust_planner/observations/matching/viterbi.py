@@ -6,20 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.observations.matching.cells import Cells
-from sidewalk_robust_planner.observations.matching.motion import BEAM_WIDTH, DOUBTFUL, Motion, Step
+from sidewalk_robust_planner.observations.matching.motion import Motion, Step
+from sidewalk_robust_planner.observations.matching.params import ViterbiParams
 from sidewalk_robust_planner.observations.matching.pose_noise import PoseNoise
-
-_DECISIVE = 11.0
-"""A hypothesis that costs this much more than the best is not waited for."""
-_LONGEST_UNDECIDED = 120
 
 
 class Match(NamedTuple):
     """Where the robot was at one position's time."""
 
     at_s: float
+    xy: Floats
+    """The position as it was reported."""
     cell: int
     entered: tuple[int, ...] | None
     """The arcs entered since the last match. None if no drive leads here from it."""
@@ -29,9 +28,9 @@ class Match(NamedTuple):
 class Decoder:
     """Takes positions in order, and gives matches once later positions can no longer change them."""
 
-    def __init__(self, cells: Cells, noise: PoseNoise) -> None:
-        self._cells, self._noise = cells, noise
-        self.motion = Motion(cells, noise)
+    def __init__(self, cells: Cells, noise: PoseNoise, planned: Bools, params: ViterbiParams) -> None:
+        self._cells, self._noise, self._params = cells, noise, params
+        self._motion = Motion(cells, noise, planned, params)
         self.reset()
 
     def reset(self) -> None:
@@ -41,21 +40,26 @@ class Decoder:
         self._given = 0
         """1 if the first step has been given out, and is kept only as the parent of the second."""
 
+    @property
+    def cell(self) -> int | None:
+        """Where the robot most likely was at the last position."""
+        return int(self._steps[-1].best.cells[0]) if self._steps else None
+
     def add(self, at_s: float, xy: Floats, jitter_m: float) -> bool:
         """Take a position. False if it is far from all segments."""
-        step = self.motion.step(self._steps[-1] if self._steps else None, at_s, xy, jitter_m)
+        step = self._motion.step(self._steps[-1] if self._steps else None, at_s, xy, jitter_m)
         if step is not None:
             self._steps.append(step)
         return step is not None
 
     def decided(self, *, everything: bool = False) -> list[Match]:
         """The matches that all likely hypotheses share, or with `everything` the best one's."""
-        # A turn-back needs a few steps to show that it is worth its cost.
-        waiting = 0 if everything else 3 if self._noise.precise else 10
+        params = self._params
+        waiting = 0 if everything else params.lag_steps[not self._noise.precise]
         if len(self._steps) <= self._given + waiting:
             return []
-        # Tracing back is the costly part, and noisy poses seldom settle anything in one step.
-        if not (everything or self._noise.precise) and len(self._steps) % 4:
+        # Tracing back is the costly part, and one step seldom settles anything.
+        if not everything and len(self._steps) % waiting:
             return []
         cost = self._steps[-1].best.cost
         ancestors: list[Ints] = [np.arange(len(cost))]
@@ -66,10 +70,10 @@ class Decoder:
             np.array([s.best.cells[at] for s, at in zip(self._steps, ancestors, strict=True)])
         )
         agreeing = arcs == arcs[:, :1]
-        shared = int(np.flatnonzero(agreeing[:, cost < _DECISIVE].all(axis=1)).max(initial=-1))
+        shared = int(np.flatnonzero(agreeing[:, cost < params.decisive_cost].all(axis=1)).max(initial=-1))
         last = len(arcs) - 1 - waiting
         if not everything:
-            last = min(last, max(shared, len(arcs) - _LONGEST_UNDECIDED))
+            last = min(last, max(shared, len(arcs) - params.longest_undecided))
         if last < self._given:
             return []
         matches = [self._match(index, at[0]) for index, at in enumerate(ancestors) if index >= self._given]
@@ -87,13 +91,13 @@ class Decoder:
     def _unrivalled(self, arcs: Ints) -> list[bool]:
         """For each step, whether every drive that costs nearly as little as the best is on one of `arcs`."""
         on_best = set((arcs >> 1).tolist())
-        margin = DOUBTFUL * self.motion.weight
+        margin = self._params.doubtful_cost
         slack, sure = self._steps[-1].best.cost, []
         for step in reversed(self._steps):
             rivals = self._cells.arc(step.best.cells[slack[: len(step.best.cells)] < margin]) >> 1
             sure.append(on_best.issuperset(rivals.tolist()))
             children, parents, extra = step.near_ties
-            before = np.full(BEAM_WIDTH, np.inf)
+            before = np.full(self._params.beam_width, np.inf)
             np.minimum.at(before, parents, slack[children] + extra)
             slack = before
         return sure[::-1]
@@ -105,8 +109,8 @@ class Decoder:
         if index:
             before = self._steps[index - 1].best.cells[step.best.parents[hypothesis]]
             if not step.best.restarted[hypothesis]:
-                entered = self._cells.reach(int(before), step.reach_m).entered[cell]
-            elif self._cells.arc(before) == self._cells.arc(cell):
+                entered = self._motion.reach.entered(int(before), int(cell), step.reach_m)
+            elif self._cells.arc_of(before) == self._cells.arc_of(cell):
                 # This only corrects the place. The poses will show whether the robot went back.
                 entered = ()
-        return Match(step.at_s, int(cell), entered)
+        return Match(step.at_s, step.xy, int(cell), entered)

@@ -1,0 +1,1 @@
+"""Recorded drives: reading them, and matching them to a network."""
