@@ -14,15 +14,17 @@ from sidewalk_robust_planner.network.example import example_path  # noqa: E402
 from sidewalk_robust_planner.network.formats.load import load_network  # noqa: E402
 from sidewalk_robust_planner.observations.matching.matcher import Matcher  # noqa: E402
 
-TRIPS, RUNS, SEED = 20, 20, 1
+TRIPS, RUNS, SEED = (2, 1, 1) if "--quick" in sys.argv else (20, 20, 1)
 ERRORS = {"independent": 0.0, "drifting": 30.0}
 # Waypoints of seconds, x and y, and the true time of the segment from x = 40 to 80, if it has one.
+FAILURE = "stall of 40 s, then back out"
 EVENTS = {
     "wait of 3 minutes": ([(0, 10, 0), (50, 60, 0), (230, 60, 0), (280, 110, 0)], 220.0),
     "turn-back after 30 m": ([(0, 10, 0), (60, 70, 0), (120, 10, 0)], None),
     "20 m back, then on": ([(0, 10, 0), (60, 70, 0), (80, 50, 0), (140, 110, 0)], None),
     "10 m back, then on": ([(0, 10, 0), (55, 65, 0), (65, 55, 0), (120, 110, 0)], None),
     "jump of 25 m": ([(0, 10, 0), (38, 48, 0), (38.5, 73, 0), (75, 110, 0)], None),
+    FAILURE: ([(0, 10, 0), (52, 62, 0), (92, 62, 0), (154, 0, 0)], None),
 }
 
 
@@ -55,7 +57,7 @@ def accuracy() -> None:
 
 
 def events() -> None:
-    """How often a wait is kept, within 10%, and how often the other events leave their segment untimed."""
+    """How often a wait is kept, within 10%, the other events get no time, and only a failure is one."""
     print(f"| Event | {' | '.join(f'Right of {RUNS}, {name} error' for name in ERRORS)} |\n|---|---|---|")
     network = street()
     for event, (waypoints, true_s) in EVENTS.items():
@@ -66,7 +68,9 @@ def events() -> None:
                 poses = poses_through(waypoints, 1)
                 poses[:, 1:] += gps_error(rng, len(poses), 1, memory_s=memory_s)
                 times = logged(Matcher(network), poses)
-                found = [time.seconds for time in times if time.segment in ("s1", "n1")]
+                found = [time.seconds for time in times if time.segment in ("s1", "n1") and not time.failed]
+                if [time.segment for time in times if time.failed] != ["s1"] * (event == FAILURE):
+                    continue
                 right[name] += any(abs(each / true_s - 1) < 0.1 for each in found) if true_s else not found
         print(f"| {event} | {' | '.join(map(str, right.values()))} |", flush=True)
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sidewalk_robust_planner.files.kinds import is_database
 from sidewalk_robust_planner.files.tables.reader import TableOptions, write_csv
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.coverage import on_network
 from sidewalk_robust_planner.observations.data_frames import table_of
-from sidewalk_robust_planner.files.kinds import is_database
 from sidewalk_robust_planner.observations.log.trip_log import TripLog
 from sidewalk_robust_planner.observations.simulated import marked
 from sidewalk_robust_planner.observations.time_table import read_time_table, times_in
@@ -36,8 +36,8 @@ def load_times(path: "str | Path | pd.DataFrame", network: Network, **table_opti
     if not isinstance(path, str | PathLike):
         return times_in(table_of(path, options), network)
     if not is_database(Path(path)):
-        return read_time_table(path, network, options)
-    with TripLog(path) as log:
+        return read_time_table(Path(path), network, options)
+    with TripLog(Path(path)) as log:
         return on_network(log.times(), network, str(path))
 
 

@@ -46,8 +46,8 @@ def _outcomes(table: Table) -> list[str] | None:
         )
     for names, if_true, if_false in ((("failed",), FAILED, DONE), (("success", "succeeded"), DONE, FAILED)):
         if (column := table.find(*names)) is not None:
-            cells = zip(table.texts(column), table.flags(column), strict=True)
-            return [DONE if folded(cell) in MISSING else if_true if on else if_false for cell, on in cells]
+            flags = zip(table.texts(column), table.flags(column), strict=True)
+            return [DONE if folded(cell) in MISSING else if_true if on else if_false for cell, on in flags]
     return None
 
 

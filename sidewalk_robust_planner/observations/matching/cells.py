@@ -57,6 +57,14 @@ class Cells:
             self._leaving[tail].append(2 * segment)
             if not network.oneway[segment]:
                 self._leaving[head].append(2 * segment + 1)
+        self._twin = np.full(len(lines), -1)
+        for segment in np.flatnonzero(network.oneway).tolist():
+            back = (
+                arc >> 1
+                for arc in self._leaving[self.start_of(2 * segment + 1)]
+                if self.reverses(arc, 2 * segment)
+            )
+            self._twin[segment] = next(back, -1)
 
     def xy(self, cells: Ints) -> Floats:
         return self._xy.take(cells >> 1, axis=0)
@@ -80,7 +88,12 @@ class Cells:
 
     def turned(self, cells: Ints) -> tuple[Ints, Bools]:
         """The same places in the other direction, and which of them may be driven."""
-        return cells ^ 1, ~self.network.oneway[self._segment[cells >> 1]]
+        segments = self._segment[cells >> 1]
+        oneway, twins = self.network.oneway[segments], self._twin[segments]
+        if not oneway.any():
+            return cells ^ 1, ~oneway
+        rank = np.minimum(self.rest_of_arc(cells)[0], self._counts[twins] - 1)
+        return np.where(oneway, 2 * (self._first[twins] + rank), cells ^ 1), ~oneway | (twins >= 0)
 
     def along_m(self, cell: int) -> float:
         """How far along its arc a cell's centre is."""

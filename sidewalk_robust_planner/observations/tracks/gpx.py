@@ -15,7 +15,7 @@ from sidewalk_robust_planner.observations.tracks.track import Track, accuracy_of
 
 def read_gpx(content: bytes, path: Path, network: Network) -> Track:
     """Every track point that has a time. A file cut short, as by a flat battery, gives those that it has."""
-    fixes = []
+    fixes: list[tuple[float, float, float, float]] = []
     try:
         for _, element in ElementTree.iterparse(io.BytesIO(content.lstrip())):
             if _tag(element) == "trkpt":

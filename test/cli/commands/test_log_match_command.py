@@ -28,7 +28,7 @@ def test_a_track_becomes_a_log_with_reasons_and_a_picture(capsys, tmp_path):
     lines = run(capsys, "drive.csv -o log --robot-id r7 --plot drive.png").out.splitlines()
     assert lines[0] == "drive.csv: 2 times and 1 failures; 40% of 3.3 minutes matched"
     shares = {line[10:]: float(line[:7]) for line in lines[1:-1]}
-    assert (shares["gave up and backed out"], shares["off the network"]) == pytest.approx((25, 23), abs=2)
+    assert (shares["gave up and backed out"], shares["off the network"]) == pytest.approx((25, 23), abs=1.5)
     assert sum(shares.values()) == pytest.approx(60, abs=0.5)
     log = load_times("log", STREET)
     assert list(zip(log.segment, log.failed, strict=True)) == [("s0", False), ("s1", False), ("s2", True)]

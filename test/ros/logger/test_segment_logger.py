@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from drives import START_S, poses_through, street
+from drives import START_S, degrees_of, poses_through, street
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import NavSatFix, NavSatStatus
@@ -125,22 +125,59 @@ def test_a_pause_gives_its_segment_no_time(logger):
     assert logger.stored[0].segment == "s2"
 
 
-def test_standing_at_the_goal_of_the_route_gives_no_time(logger):
-    route, goal = Route(segments=["s2", "s1"]), PoseStamped()
-    goal.pose.position.x = 70.0
+def send_route(logger, topic, segments, goal_m):
+    route, goal = Route(segments=segments), PoseStamped()
+    goal.pose.position.x = float(goal_m)
     route.path.poses = [goal]
-    logger.ros.publisher(Route, "/r1/route", LATCHED).publish(route)
+    publisher = logger.ros.publisher(Route, f"/r1/{topic}", LATCHED)
+    publisher.publish(route)
+    logger.ros.wait_for(publisher.get_subscription_count)
     logger.ros.spin_for(1)
+
+
+def test_with_no_planner_running_a_hint_on_route_makes_standing_at_its_goal_no_wait(logger):
+    send_route(logger, "route", ["s2", "s1"], 70)
     drive(logger, [(2000, 110, 0), (2032, 70, 0), (2062, 70, 0), (2118, 0, 0)])
     logger.ros.wait_for(lambda: logger.stored)
     assert logger.stored[0].segment == "s0"
 
 
+def test_another_clients_route_does_not_cost_a_wait(logger):
+    send_route(logger, "active_route", ["s0", "s1", "s2", "s3"], 160)
+    drive(logger, [(2200, 30, 0), (2224, 60, 0), (2240, 60, 0)])
+    send_route(logger, "route", ["s1", "s0"], 0)
+    drive(logger, [(2240.2, 60, 0), (2250, 60, 0), (2274, 90, 0)])
+    logger.ros.wait_for(lambda: logger.stored)
+    assert (logger.stored[0].segment, logger.stored[0].seconds) == ("s1", pytest.approx(58, abs=0.1))
+
+
+def test_failures_seen_reported_or_declared_are_stored_once_and_never_published_as_times(logger):
+    failures = logger.ros.listen(SegmentTime, "/r1/segment_failures")
+    told = logger.ros.publisher(SegmentTime, "/r1/segment_logger/report_failure")
+    logger.ros.wait_for(told.get_subscription_count)
+    logger.ros.spin_for(1)
+    drive(logger, [(2300, 30, 0), (2316, 50, 0), (2336, 50, 0), (2352, 30, 0)])
+    logger.ros.wait_for(lambda: failures)
+    told.publish(SegmentTime(entered=time_of(START_S + 2310), segment="s1", seconds=25.0))
+    told.publish(SegmentTime(entered=time_of(START_S + 2360), segment="x0"))
+    logger.ros.wait_for(lambda: len(failures) == 2)
+    drive(logger, [(2352.2, 30, 0), (2360, 20, 0)])
+    answer = logger.ros.call(Trigger, "/r1/segment_logger/give_up")
+    assert (answer.success, answer.message) == (True, "s0")
+    logger.ros.wait_for(lambda: len(failures) == 3)
+    with TripLog(logger.folder / "trips.sqlite") as log:
+        times = log.times()
+    assert (
+        sorted(times.segment[times.failed]) == sorted(each.segment for each in failures) == ["s0", "s1", "x0"]
+    )
+    assert not logger.stored
+
+
 def test_gps_fixes_become_times(logger):
     fixes = logger.ros.publisher(NavSatFix, "/r1/fix")
     for at_s, x, y in poses_through([(2500, 100, 12), (2564, 20, 12)], 1).tolist():
-        # Metres in a degree at 60.17° north on the WGS 84 ellipsoid.
-        fix = NavSatFix(latitude=60.17 + y / 111_415, longitude=24.94 + x / 55_513)
+        latitude, longitude = degrees_of(x, y)
+        fix = NavSatFix(latitude=latitude, longitude=longitude)
         fix.header.stamp, fix.status.status = time_of(at_s), NavSatStatus.STATUS_FIX
         fixes.publish(fix)
     logger.ros.wait_for(lambda: logger.stored)
