@@ -19,6 +19,25 @@ from sidewalk_robust_planner.files.tables.options import (
 RobotOption = Annotated[
     Path | None, typer.Option("--robot", metavar="ROBOT.yaml", help="The robot's speed, width and limits.")
 ]
+NetworkArgument = Annotated[Path, typer.Argument(metavar="NETWORK", help="A network file or an edge list.")]
+ModelArgument = Annotated[
+    Path | None, typer.Argument(metavar="[MODEL]", help="From fit. Without one, times are by free flow.")
+]
+MethodOption = Annotated[
+    str | None, typer.Option("--method", metavar="M", help="Such as budgeted:gamma=2. Default: the model's.")
+]
+DepartOption = Annotated[
+    str | None, typer.Option("--depart", metavar="WHEN", help="Such as 2026-05-04T17:30, 17:30 or now.")
+]
+ClosedOption = Annotated[
+    list[str] | None, typer.Option("--closed", metavar="ID", help="A closed segment. May be repeated.")
+]
+TimeLimitOption = Annotated[
+    float | None, typer.Option("--time-limit", metavar="S", help="For each search. Default: 10.")
+]
+MaxSnapOption = Annotated[
+    float, typer.Option("--max-snap", metavar="METRES", help="How far LAT,LON may be from a segment.")
+]
 
 _TABLE_OPTIONS = {
     "encoding": ("NAME", "Code page of a table that is not Unicode, such as cp1250."),
@@ -57,3 +76,10 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
     gathering.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
     gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
     return gathering
+
+
+def table_flags(tables: TableOptions) -> list[str]:
+    """The table options that were given, to pass on to the next command."""
+    return [
+        word for name, value in vars(tables).items() if value is not None for word in (f"--{name}", value)
+    ]

@@ -1,12 +1,31 @@
 """What an evaluation scored, and what it could not."""
 
+from datetime import datetime
+
 import numpy as np
 
 from sidewalk_robust_planner.evaluation.crossvalidation.plans import TIME_LIMIT_S
 from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluation
+from sidewalk_robust_planner.observations.times import LongTimes
 
 ROWS_FOR_A_TAIL = 20
 """With no more rows than this, the worst 5% is one row."""
+
+
+def provenance(evaluation: Evaluation) -> str:
+    """Whether the times were measured or simulated."""
+    simulated, rows = evaluation.folds.simulated, evaluation.folds.rows
+    if all(simulated):
+        return (
+            "These times are simulated, and nothing was measured. All that follows holds for the simulator: "
+            "log real trips before you promise it."
+        )
+    if any(simulated):
+        return "Some of these times are simulated, so what follows holds in part for the simulator only."
+    dated = rows.at_s[np.isfinite(rows.at_s)]
+    days = (datetime.fromtimestamp(pick(dated), evaluation.network.zone).date() for pick in (np.min, np.max))
+    period = ", from {} to {}".format(*days) if len(dated) else ""
+    return f"These times are taken to be measured: {np.isfinite(rows.seconds).sum():,} passes{period}."
 
 
 def scope(evaluation: Evaluation) -> str:
@@ -38,7 +57,13 @@ def caveats(evaluation: Evaluation) -> list[str]:
     """What could not be scored, and why. Empty for a complete table of a fair size."""
     measured = np.isfinite(evaluation.folds.rows.seconds)
     rows = evaluation.rows_scored[evaluation.scored]
-    found = []
+    found = list(evaluation.doubts)
+    if failures := sum(
+        int(each.failed.sum()) for each in evaluation.folds.tables if isinstance(each, LongTimes)
+    ):
+        found.append(
+            f"{failures:,} failed attempts steer the routes, but only the passes that got through are scored."
+        )
     if not measured.all():
         found.append(
             f"{1 - measured.mean():.1%} of the table is gaps. No test time is filled in, so a pair is scored "

@@ -15,8 +15,11 @@ from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluatio
 from sidewalk_robust_planner.evaluation.crossvalidation.validation import evaluate
 from sidewalk_robust_planner.evaluation.district import central_district
 from sidewalk_robust_planner.evaluation.report.page import StudyFindings, write_report
+from sidewalk_robust_planner.evaluation.report.tables import report_outputs
 from sidewalk_robust_planner.evaluation.sensitivity import PAPER_CROWD, Case, Outcome, levels_for
 from sidewalk_robust_planner.evaluation.variability import distinct_routes
+from sidewalk_robust_planner.files.kinds import NETWORK, WIDE_TIMES
+from sidewalk_robust_planner.files.outputs import check_outputs
 from sidewalk_robust_planner.learning.fitting import fit
 from sidewalk_robust_planner.network.formats.geojson import save_network
 from sidewalk_robust_planner.network.graph import Network
@@ -46,6 +49,8 @@ class Study:
     scenarios: int | None = None
     seed: int = 0
     workers: int | None = None
+    inputs: Sequence[Path | None] = ()
+    """The files that it was read from, which no output may replace."""
 
     @property
     def report(self) -> Path:
@@ -56,11 +61,18 @@ class Study:
         if self.folder.exists() and not self.folder.is_dir():
             raise InputError(f"{self.folder}: is a file, and a study needs a folder")
         study = self._settled()
-        if study.network is not self.network and study.network.datum is not None:
-            save_network(study.network, self.folder / "studied-part.geojson")
-
         levels = levels_for(self.robot)
         cases = list(dict.fromkeys(level.case for level in levels))
+        is_cut = study.network is not self.network and study.network.datum is not None
+        part = self.folder / "studied-part.geojson" if is_cut else None
+        check_outputs(
+            *report_outputs(self.report, study=True).values(),
+            *((self._times_path(name), WIDE_TIMES) for name in ("main", *(case.name for case in cases))),
+            (part, NETWORK),
+            inputs=self.inputs,
+        )
+        if part:
+            save_network(study.network, part)
 
         def numbered(step: int) -> Stage:
             return lambda text: stage(f"{step}/{len(cases) + 1} {text}")
@@ -84,6 +96,9 @@ class Study:
             write_report(self.report, main, title=title, risk=risk, study=findings)
             progress(1, 1)
         return main
+
+    def _times_path(self, case: str) -> Path:
+        return self.folder / "times" / f"{case}.csv"
 
     def _settled(self) -> "Study":
         """This study with its network cut to size and its number of scenarios chosen."""
@@ -110,7 +125,7 @@ class Study:
             )
         # Rounded as the file is, so that `evaluate` on the file gives the same figures.
         times = replace(campaign.times, seconds=campaign.times.seconds.round(3))
-        save_times(times, self.folder / "times" / f"{case.name}.csv", self.network)
+        save_times(times, self._times_path(case.name), self.network)
         with stage(f"{case.name}: evaluating") as progress:
             evaluation = evaluate(
                 self.network,
@@ -128,7 +143,7 @@ class Study:
 
     def _notes(self, whole: Network, campaign: Campaign) -> list[str]:
         notes = [
-            f"These times are simulated, not measured: {len(campaign.times):,} scenarios with the paper's "
+            f"The simulation has {len(campaign.times):,} scenarios with the paper's "
             "forces and obstacles, and no signals."
         ]
         if campaign.capped_share:

@@ -3,10 +3,11 @@
 import math
 from typing import NamedTuple
 
-from sidewalk_robust_planner.evaluation.caveats import too_thin
+from sidewalk_robust_planner.evaluation.caveats import provenance, too_thin
 from sidewalk_robust_planner.evaluation.crossvalidation.grids import BASELINES, FREE_FLOW, MEAN_TIME
 from sidewalk_robust_planner.evaluation.crossvalidation.intervals import Estimate
 from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluation
+from sidewalk_robust_planner.files.durations import duration
 from sidewalk_robust_planner.uncertainty.method import Method
 
 # A gain under this share of the free-flow time is called little, however sure it is.
@@ -20,9 +21,18 @@ class Verdict(NamedTuple):
     headline: str
     reasons: tuple[str, ...]
     compared: tuple[Method, ...]
+    caution: str
+    """That the times are simulated, if they are."""
 
     def __str__(self) -> str:
-        return " ".join((self.headline, f"Use {self.method}.", *self.reasons))
+        return " ".join((self.caution, self.headline, f"Use {self.method}.", *self.reasons)).lstrip()
+
+
+class Gain(NamedTuple):
+    """What the recommended routes gain over the shortest, for an operator."""
+
+    headline: str
+    detail: str
 
 
 def recommend(evaluation: Evaluation) -> Verdict:
@@ -47,21 +57,37 @@ def recommend(evaluation: Evaluation) -> Verdict:
     else:
         headline = "The shortest routes do best here" if winner == FREE_FLOW else "Robust routing pays here"
         headline += ", but only by a little." if gains[winner].value < _LITTLE else "."
+        saved_s = evaluation.typical_s * evaluation.gain(winner, "average", over=MEAN_TIME).value
         reasons.append(
-            f"The gain over mean-time routing is {_gain(evaluation, gains[winner])}, "
-            f"and the average trip {_average_change(evaluation, winner)}."
+            f"Against mean-time routing, those trips gain {_gain(evaluation, gains[winner])}, "
+            f"and the average trip {_change(saved_s)}."
         )
     compared = BASELINES if robust is None else (*BASELINES, robust)
-    return Verdict(winner or MEAN_TIME, headline, tuple(reasons), compared)
+    caution = provenance(evaluation) if any(evaluation.folds.simulated) else ""
+    return Verdict(winner or MEAN_TIME, headline, tuple(reasons), compared, caution)
 
 
-def duration(seconds: float) -> str:
-    """A time as people say it: `4.2 s`, `48 s`, `3 min 5 s`."""
-    if abs(seconds) < 9.95:
-        return f"{round(seconds, 1) + 0.0:.1f} s"
-    minutes, rest = divmod(round(abs(seconds)), 60)
-    parts = (f"{count} {unit}" for count, unit in ((minutes, "min"), (rest, "s")) if count)
-    return ("-" if seconds < 0 else "") + " ".join(parts)
+def overall_gain(evaluation: Evaluation) -> Gain:
+    """The largest gain first: knowing the times at all usually gains far more than the choice of method."""
+    verdict, trip = recommend(evaluation), duration(evaluation.typical_s)
+    if too_thin(evaluation):
+        return Gain("Too little data to tell what routing by these times gains.", " ".join(verdict.reasons))
+    usual = evaluation.gain(verdict.method, "average", over=FREE_FLOW)
+    late = evaluation.gain(verdict.method, "worst_5", over=FREE_FLOW)
+    usual_s, late_s = evaluation.typical_s * usual.value, evaluation.typical_s * late.value
+    if max(usual.low, late.low) <= 0 or max(usual_s, late_s) < 0.05:
+        detail = (
+            f"On a trip of {trip}, no method is quicker beyond chance. The times still tell what to promise."
+        )
+        return Gain("Routing by these times gains nothing clear over the shortest route.", detail)
+    bad_trips = late.low > 0 and (late_s >= usual_s or usual.low <= 0)
+    saving = f"{duration(late_s)} on a bad trip" if bad_trips else f"{duration(usual_s)} on the average trip"
+    other = f"The average trip {_change(usual_s)}" if bad_trips else f"A bad trip {_change(late_s)}"
+    detail = (
+        f"That is against the shortest route, on a trip that takes {trip} when the way is clear. "
+        f"{other}. Bad trips are the slowest 1 in 20."
+    )
+    return Gain(f"Routing by these times saves {saving}.", detail)
 
 
 def _late_trips(evaluation: Evaluation, robust: Method | None) -> str:
@@ -88,8 +114,7 @@ def _gain(evaluation: Evaluation, gain: Estimate) -> str:
     return f"{duration(value)} (95% interval {duration(low)} to {duration(high)})"
 
 
-def _average_change(evaluation: Evaluation, method: Method) -> str:
-    saved_s = evaluation.typical_s * evaluation.gain(method, "average", over=MEAN_TIME).value
+def _change(saved_s: float) -> str:
     if abs(saved_s) < 0.05:
-        return "takes as long as before"
-    return f"{'gains' if saved_s > 0 else 'loses'} {duration(abs(saved_s))}"
+        return "takes as long"
+    return f"is {duration(abs(saved_s))} {'quicker' if saved_s > 0 else 'slower'}"

@@ -2,25 +2,22 @@
 
 import json
 import re
-import sys
-import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from sidewalk_robust_planner.cli.options import RobotOption, reads_tables
-from sidewalk_robust_planner.cli.progress import progress_bar
-from sidewalk_robust_planner.errors import InputError, InputWarning
-from sidewalk_robust_planner.evaluation.caveats import caveats, scope
+from sidewalk_robust_planner.cli.closing import conclude, option, say
+from sidewalk_robust_planner.cli.options import NetworkArgument, RobotOption, reads_tables, table_flags
+from sidewalk_robust_planner.cli.progress import progress_bar, waiting
+from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.evaluation.caveats import provenance, scope
+from sidewalk_robust_planner.evaluation.comparison import evaluate
 from sidewalk_robust_planner.evaluation.crossvalidation.folds import Split
-from sidewalk_robust_planner.evaluation.crossvalidation.grids import MEAN_TIME
 from sidewalk_robust_planner.evaluation.crossvalidation.pairs import read_pairs
-from sidewalk_robust_planner.evaluation.crossvalidation.validation import evaluate
-from sidewalk_robust_planner.evaluation.report.tables import method_records
-from sidewalk_robust_planner.evaluation.summary import summary
+from sidewalk_robust_planner.evaluation.report.tables import method_records, report_outputs
+from sidewalk_robust_planner.files.outputs import check_outputs
 from sidewalk_robust_planner.files.tables.reader import TableOptions
-from sidewalk_robust_planner.learning.fitting import fit
 from sidewalk_robust_planner.network.formats.load import load_network
 from sidewalk_robust_planner.network.robot import load_robot
 from sidewalk_robust_planner.observations.load import load_times
@@ -29,7 +26,7 @@ from sidewalk_robust_planner.uncertainty.methods import parse_method
 
 @reads_tables
 def command(
-    network_path: Annotated[Path, typer.Argument(metavar="NETWORK")],
+    network_path: NetworkArgument,
     times_path: Annotated[Path, typer.Argument(metavar="TIMES", help="A table of times or a trip log.")],
     method: Annotated[
         list[str] | None,
@@ -55,17 +52,18 @@ def command(
 ) -> None:
     """Compare methods by cross-validation, beside free-flow and mean-time routing."""
     methods = [parse_method(text) for text in method or ()]
-    if output and (output.suffix.lower() not in (".html", ".htm") or output.is_dir()):
-        raise InputError(f"{output}: the report is a web page, so name a file that ends in .html")
+    pairs_path = None if re.fullmatch(r"[-+]?\d{1,9}", pairs) else Path(pairs)
+    outputs = report_outputs(output) if output else {}
+    check_outputs(*outputs.values(), inputs=[network_path, times_path, prior, robot, pairs_path])
     if prior and prior.resolve() == times_path.resolve():
         raise InputError(f"{prior}: as the prior it would show every fit the test rows: leave --prior out")
     driver = load_robot(robot)
     network = load_network(network_path, **vars(tables))
     times = load_times(times_path, network, **vars(tables))
     prior_times = load_times(prior, network, **vars(tables)) if prior else None
-    chosen = int(pairs) if re.fullmatch(r"[-+]?\d{1,9}", pairs) else read_pairs(pairs, network, tables)
+    chosen = read_pairs(pairs_path, network, tables) if pairs_path else int(pairs)
     with progress_bar("Evaluating") as progress:
-        evaluation = evaluate(
+        comparison = evaluate(
             network,
             times,
             methods=methods,
@@ -77,18 +75,23 @@ def command(
             seed=seed,
             progress=progress,
         )
-    for caveat in caveats(evaluation):
-        warnings.warn(caveat, InputWarning, stacklevel=1)
     if as_json:
-        print(scope(evaluation), file=sys.stderr)
-        print(json.dumps(list(method_records(evaluation)), indent=2))
+        say(f"{provenance(comparison._evaluation)} {scope(comparison._evaluation)}")
+        print(json.dumps(list(method_records(comparison._evaluation)), indent=2))
     else:
-        print(summary(evaluation, evaluation.methods if methods else evaluation.best().values()))
+        print(comparison)
     if output:
-        from sidewalk_robust_planner.evaluation.report.page import write_report
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)
-            risk = fit(network, times, default=MEAN_TIME, prior=prior_times, robot=driver).risk
-        write_report(output, evaluation, title=f"{network_path.name}, {times_path.name}", risk=risk)
-        print(f"Wrote {output}", file=sys.stderr)
+        with waiting("Writing the report"):
+            comparison.save_report(output, title=f"{network_path.name}, {times_path.name}")
+    fitting = ["fit", network_path, times_path, *option("--prior", prior), *option("--robot", robot)]
+    conclude(
+        *(path for path, _ in outputs.values()),
+        then=[
+            *fitting,
+            *table_flags(tables),
+            "--default",
+            comparison.recommended,
+            "-o",
+            times_path.with_name(f"{network_path.stem}.model"),
+        ],
+    )

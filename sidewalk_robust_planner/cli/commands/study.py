@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from sidewalk_robust_planner.cli.closing import conclude, option
 from sidewalk_robust_planner.cli.options import RobotOption, reads_tables
 from sidewalk_robust_planner.cli.progress import progress_bar
 from sidewalk_robust_planner.files.tables.reader import TableOptions
@@ -46,7 +47,9 @@ def command(
         scenarios=scenarios,
         seed=seed,
         workers=workers,
+        inputs=[network_path, robot],
     )
     evaluation = study.run(network_path.name, progress_bar)
     print(summary(evaluation, evaluation.best().values()))
     print(f"\nWrote {study.report}")
+    conclude(then=["simulate", network_path, *option("--robot", robot), "-o", output / "street-times.csv"])

@@ -38,7 +38,9 @@ class Folds:
         if count < 2:
             raise InputError(f"cross-validation needs at least 2 folds, not {count}")
         self.count = count
-        self._tables = tables
+        self.tables = tables
+        self.simulated = [isinstance(times, WideTimes) and times.simulated for times in tables]
+        """For each table."""
         laid = [
             _lay_wide(network, times) if isinstance(times, WideTimes) else _lay_long(network, times, count)
             for times in tables
@@ -70,7 +72,7 @@ class Folds:
     def training(self, fold: int) -> list[Times]:
         """The observations outside a fold, in the form they came in."""
         kept = [np.flatnonzero(of_record != fold) for of_record in self._fold_of_record]
-        return [table.take(rows) for table, rows in zip(self._tables, kept, strict=True) if len(rows)]
+        return [table.take(rows) for table, rows in zip(self.tables, kept, strict=True) if len(rows)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +85,7 @@ class _Laid:
 
     @property
     def blocks(self) -> int:
-        return int(self.block_of_row.max(initial=-1)) + 1
+        return int(self.block_of_record.max(initial=-1)) + 1
 
 
 def _lay_wide(network: Network, times: WideTimes) -> _Laid:
@@ -114,13 +116,15 @@ def _lay_long(network: Network, times: LongTimes, folds: int) -> _Laid:
             records["block"] = records.groupby(records["block"] * folds // max(trips.ngroups, 1)).ngroup()
     else:
         records["block"] = records.groupby(hours).ngroup()
+    # A failure stays in its block for the fit, but it is no travel time, and so is in no row.
+    blocks, records = records["block"].to_numpy(), records[~times.failed].copy()
     records["turn"] = records.sort_values("at_s", kind="stable").groupby(["block", "segment"]).cumcount()
     rows = records.groupby(["block", "turn"])
 
     seconds = _gaps(rows.ngroups, network)
-    seconds[rows.ngroup().to_numpy(), records["segment"].to_numpy()] = times.seconds
+    seconds[rows.ngroup().to_numpy(), records["segment"].to_numpy()] = times.seconds[~times.failed]
     laid = Rows(seconds=seconds, at_s=rows["at_s"].min().to_numpy())
-    return _Laid(laid, records["block"].to_numpy(), rows["block"].first().to_numpy())
+    return _Laid(laid, blocks, rows["block"].first().to_numpy())
 
 
 def _gaps(rows: int, network: Network) -> Floats:

@@ -39,7 +39,10 @@ class Evaluation:
         split: Split,
         pairs: Pairs,
         plans: Mapping[Method, Sequence[Sequence[Plan]]],
+        doubts: Sequence[str] = (),
     ) -> None:
+        self.doubts = doubts
+        """What a fit would warn of in the times, such as that they are another robot's."""
         self.network, self.robot, self.folds, self.split = network, robot, folds, split
         self.pairs, self.plans = pairs, plans
         self.methods = tuple(plans)

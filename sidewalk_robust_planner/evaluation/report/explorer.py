@@ -10,13 +10,17 @@ from matplotlib.colors import to_hex
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.drawing.base_map import RISK_COLOURS, risk_scale
 from sidewalk_robust_planner.drawing.schematic import schematic
+from sidewalk_robust_planner.drawing.street_names import street_names
 from sidewalk_robust_planner.evaluation.caveats import ROWS_FOR_A_TAIL
 from sidewalk_robust_planner.evaluation.crossvalidation.grids import FREE_FLOW, Family
 from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluation
+from sidewalk_robust_planner.network.crossings import is_crossing
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.uncertainty.method import Method
 
 _BINS = 48
+_MOST_NAMED = 10_000
+"""In a larger network, finding every sidewalk's road would take longer than the rest of the report."""
 
 
 def explorer_data(
@@ -25,6 +29,9 @@ def explorer_data(
     """What report.js draws. Pairs come in the order of the `chosen` method's gain over free-flow routing."""
     network = evaluation.network if evaluation.network.xy is not None else schematic(evaluation.network)
     assert network.xy is not None
+    names = [segment.name for segment in network.segments]
+    if len(names) <= _MOST_NAMED:
+        names = street_names(network, range(len(names)))
     scale = risk_scale(network, risk)
     gain = evaluation.by_pair(FREE_FLOW, "worst_5") - evaluation.by_pair(chosen, "worst_5")
     rows = evaluation.rows_scored[evaluation.scored]
@@ -35,8 +42,8 @@ def explorer_data(
         "highestDelay": scale.norm.vmax,
         "segments": [
             {
-                "label": f"{segment.name} ({segment.id})" if segment.name else segment.id,
-                "name": segment.name[:28],
+                "label": f"{names[index]} ({segment.id})" if names[index] else segment.id,
+                "name": "" if is_crossing(segment) else names[index][:28],
                 "points": network.line(index).round(2).tolist(),
                 "delay": round(float(risk[index]) - 1, 3),
                 "colour": to_hex(colour),
@@ -89,5 +96,5 @@ def _pair(evaluation: Evaluation, methods: list[Method], index: int, xy: Floats)
 
 def _place(network: Network, node: int, onward: Sequence[int]) -> dict[str, str]:
     """A node's id, and the first street with a name on the first half of the way from it."""
-    names = (network.segments[index].name for index in onward[: (len(onward) + 1) // 2])
+    names = street_names(network, onward[: min((len(onward) + 1) // 2, 10)])
     return {"id": network.node_ids[node], "street": next(filter(None, names), "")}

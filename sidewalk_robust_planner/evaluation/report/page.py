@@ -15,17 +15,20 @@ import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.evaluation import variability
-from sidewalk_robust_planner.evaluation.caveats import caveats, scope
+from sidewalk_robust_planner.evaluation.caveats import caveats, provenance, scope
 from sidewalk_robust_planner.evaluation.crossvalidation.grids import FREE_FLOW, MEAN_TIME, family_of
 from sidewalk_robust_planner.evaluation.crossvalidation.intervals import Estimate
 from sidewalk_robust_planner.evaluation.crossvalidation.plans import PROBABILITIES
 from sidewalk_robust_planner.evaluation.crossvalidation.results import CRITERIA, Criterion, Evaluation
+from sidewalk_robust_planner.evaluation.hotspots import worst_hours, worst_streets
 from sidewalk_robust_planner.evaluation.report import plots, sensitivity_plots, tables
 from sidewalk_robust_planner.evaluation.report.explorer import explorer_data
 from sidewalk_robust_planner.evaluation.report.panels import data_url, marker_points
 from sidewalk_robust_planner.evaluation.sensitivity import Level, Outcome
-from sidewalk_robust_planner.evaluation.verdict import duration, recommend
+from sidewalk_robust_planner.evaluation.verdict import overall_gain, recommend
 from sidewalk_robust_planner.files.atomic import write_text
+from sidewalk_robust_planner.files.durations import duration
+from sidewalk_robust_planner.files.outputs import check_outputs
 from sidewalk_robust_planner.network.credit import map_credit
 
 
@@ -42,6 +45,8 @@ def write_report(
     path: Path, evaluation: Evaluation, *, title: str, risk: Floats, study: StudyFindings | None = None
 ) -> None:
     """Write the page, and beside it `<its stem>-methods.csv` and the other tables. `risk` colours the map."""
+    outputs = tables.report_outputs(path, study=study is not None)
+    check_outputs(*outputs.values())
     records = {
         "methods": tables.method_records(evaluation),
         "pairs": tables.pair_records(evaluation),
@@ -50,7 +55,7 @@ def write_report(
     }
     if study:
         records["sensitivity"] = tables.sensitivity_records(study.outcomes)
-    files = {kind: path.with_name(f"{path.stem}-{kind}.csv") for kind in records}
+    files = {kind: outputs[kind][0] for kind in records}
     for kind, file in files.items():
         tables.write_records(file, records[kind])
 
@@ -61,6 +66,10 @@ def write_report(
         title=title,
         evaluation=evaluation,
         verdict=verdict,
+        gain=overall_gain(evaluation),
+        provenance=provenance(evaluation),
+        streets=worst_streets(evaluation),
+        hours=worst_hours(evaluation),
         scope=scope(evaluation),
         caveats=[*(study.notes if study else ()), *caveats(evaluation)],
         shown=shown,

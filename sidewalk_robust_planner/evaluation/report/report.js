@@ -124,10 +124,10 @@ function choose(method) {
   const route = pair.routes[chosen];
   arrivals.querySelectorAll("button").forEach((row, index) => row.setAttribute("aria-pressed", index === chosen));
   document.getElementById("about").textContent =
-    `From node ${pair.from.id} to ${pair.to.id}, ${data.methods[chosen].text} took the outlined route in ${route.folds} of ${pair.folds} folds. ` +
+    `From ${pair.from.street || pair.from.id} to ${pair.to.street || pair.to.id}, ${data.methods[chosen].text} ` +
+    `${route.folds < pair.folds ? "most often took" : "took"} the outlined route. ` +
     `Its slowest of ${pair.rows.toLocaleString("en")} test trips took ${seconds(route.worstS)}. ` +
-    `The dotted route is the shortest: ${seconds(pair.freeFlowS)} when the way is clear. ` +
-    "Red lines mark the 95% time. Methods with the same letter can differ, where a fold chose another route.";
+    `The dotted route is the shortest: ${seconds(pair.freeFlowS)} when the way is clear. Red lines mark the 95% time.`;
   drawMap(pair);
 }
 
@@ -140,7 +140,7 @@ function showPair(index) {
 map.setAttribute("viewBox", `0 0 ${WIDTH} ${HEIGHT}`);
 data.pairs.forEach(({ from, to, routes }, index) => {
   const metres = routes[0].lengthM.toLocaleString("en");
-  html(picker, "option", {}, `${index + 1}. ${from.street || from.id} → ${to.street || to.id}, ${metres} m`);
+  html(picker, "option", { title: `From node ${from.id} to ${to.id}.` }, `${index + 1}. ${from.street || from.id} → ${to.street || to.id}, ${metres} m`);
 });
 document.getElementById("ramp").style.background = `linear-gradient(to right, ${data.riskColours})`;
 document.getElementById("highest").textContent = `${percent(data.highestDelay)} or more`;

@@ -8,14 +8,37 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.evaluation.crossvalidation.grids import BASELINES, MEAN_TIME
 from sidewalk_robust_planner.evaluation.crossvalidation.intervals import Estimate
 from sidewalk_robust_planner.evaluation.crossvalidation.plans import PROBABILITIES
 from sidewalk_robust_planner.evaluation.crossvalidation.results import CRITERIA, Evaluation
 from sidewalk_robust_planner.evaluation.sensitivity import Level, Outcome
+from sidewalk_robust_planner.files.kinds import REPORT, Kind, table_kind
 from sidewalk_robust_planner.files.tables.reader import write_csv
 
 Record: TypeAlias = dict[str, Any]
+_OPENINGS = {
+    "methods": "method,average",
+    "pairs": "method,from,to",
+    "quantiles": "method,promised",
+    "segments": "segment,name,rows",
+    "sensitivity": "factor,level",
+}
+
+
+def report_outputs(path: Path, *, study: bool = False) -> dict[str, tuple[Path, Kind]]:
+    """The `page`, and each table beside it, for `check_outputs`."""
+    if path.suffix.lower() not in REPORT.suffixes:
+        raise InputError(f"{path}: the report is a web page, so name a file that ends in .html")
+    return {"page": (path, REPORT)} | {
+        name: (
+            path.with_name(f"{path.stem}-{name}.csv"),
+            table_kind(f"the report's table of {name}", opening),
+        )
+        for name, opening in _OPENINGS.items()
+        if study or name != "sensitivity"
+    }
 
 
 def method_records(evaluation: Evaluation) -> Iterator[Record]:

@@ -77,3 +77,12 @@ def test_bad_input_is_named_and_gives_status_2(capsys, options, problem):
     printed = capsys.readouterr()
     assert printed.out == ""
     assert problem in printed.err
+
+
+@pytest.mark.parametrize("pairs", ["town-pairs.csv", "pairs.csv"], ids=["an input", "another kind"])
+def test_a_side_file_of_the_report_replaces_nothing_of_the_users(capsys, folder, pairs):
+    (folder / "town-pairs.csv").write_text("from,to\na,b\n")
+    assert evaluate(f"--pairs {pairs} -o town.html") == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("error: town-pairs.csv: is a")
+    assert [path.read_text() for path in folder.glob("town*")] == ["from,to\na,b\n"]

@@ -49,8 +49,8 @@ def test_the_recommendation_states_the_gain_and_its_cost():
         "lose 30 s on the shortest",
         "1 min 4 s on the route that is quickest",
         "and 12 s on the best",
-        "is 52 s (95%",
-        "loses 2.0 s",
+        "gain 52 s (95%",
+        "is 2.0 s slower",
     ):
         assert part in str(verdict)
 

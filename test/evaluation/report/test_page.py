@@ -1,4 +1,5 @@
 import csv
+import os
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ HOSTILE = '=1+1</script><img src=x onerror="document.body.remove()"><!-- $\\bad$
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
-    if not find_chromium():
+    if not find_chromium() and not os.environ.get("CI"):
         pytest.skip("Chromium is not installed")
     opened = Browser(tmp_path_factory.mktemp("profile"))
     yield opened
@@ -45,10 +46,14 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
-def test_the_page_opens_with_the_recommendation_and_needs_no_other_file(browser, district):
+def test_the_page_opens_with_the_gain_and_needs_no_other_file(browser, district):
     path, evaluation = district
     browser.open(path)
-    assert browser.all("h1") == [recommend(evaluation).headline]
+    assert browser.all("h1")[0].startswith("Routing by these times saves")
+    assert browser.all("#verdict b") == [recommend(evaluation).headline]
+    assert "measured" in browser.all("header .provenance")[0]
+    assert browser.all(".losses tbody th")[0].startswith(f"{HOSTILE}Street")
+    assert len(browser.all("#hours tbody tr")) == 6
     assert [url for url in browser.requests if not url.startswith("data:")] == [path.as_uri()]
     assert browser.all("img", "naturalWidth > 0") == [True] * 8
     assert browser.complaints == []
@@ -68,8 +73,8 @@ def test_choosing_a_pair_or_a_method_draws_its_route_and_times(browser, district
     )
 
     browser.value("pair.selectedIndex = 3; pair.dispatchEvent(new Event('change'))")
-    nodes, (about,) = evaluation.network.node_ids, browser.all("#about")
-    (pair,) = (p for p in evaluation.pairs.kept if f"From node {nodes[p.start]} to {nodes[p.goal]}," in about)
+    nodes, (about,) = evaluation.network.node_ids, browser.all("#pair option:checked", "title")
+    (pair,) = (p for p in evaluation.pairs.kept if f"From node {nodes[p.start]} to {nodes[p.goal]}." in about)
     assert browser.all("#map .route", "getAttribute('d')")[0].count("M") == len(pair.segments)
     mean_s = jams(evaluation.network).seconds[:, pair.segments].sum(axis=1).mean()
     assert float(browser.all("button.arrival > span")[1].removesuffix("\xa0s")) == pytest.approx(
