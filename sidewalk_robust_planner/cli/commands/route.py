@@ -1,131 +1,143 @@
 """`sidewalk-planner route`."""
 
 import json
-import re
+from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from sidewalk_robust_planner.cli.options import reads_tables
+from sidewalk_robust_planner.cli import options
+from sidewalk_robust_planner.cli.closing import conclude, say
 from sidewalk_robust_planner.cli.progress import waiting
+from sidewalk_robust_planner.cli.requests import moment_of, place_of
+from sidewalk_robust_planner.cli.route_text import Promise, in_words
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.tables.dates import DateReader
+from sidewalk_robust_planner.files import kinds
+from sidewalk_robust_planner.files.outputs import check_outputs
 from sidewalk_robust_planner.files.tables.options import TableOptions
 from sidewalk_robust_planner.learning.model_file import load_model
 from sidewalk_robust_planner.network.formats.load import load_network
 from sidewalk_robust_planner.network.frame import LatLon
-from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.routing.departure import latest_departure
+from sidewalk_robust_planner.routing.places import DEFAULT_MAX_SNAP_M
 from sidewalk_robust_planner.routing.planner import Planner
 from sidewalk_robust_planner.routing.route import PROMISED, Route
-from sidewalk_robust_planner.routing.router import DEFAULT_MAX_SNAP_M
+from sidewalk_robust_planner.routing.search.engine import few_requests
+from sidewalk_robust_planner.uncertainty.method import Method
 from sidewalk_robust_planner.uncertainty.methods import FreeFlow, parse_method
 
 _FIELDS = (
-    "segments",
-    "shares",
-    "nodes",
-    "geometry",
-    "length_m",
-    "mean_s",
-    "objective_s",
-    "lower_bound_s",
-    "optimal",
+    *("segments", "shares", "nodes", "geometry", "length_m", "mean_s", "objective_s", "lower_bound_s"),
+    *("optimal", "success_probability", "unverified_m", "start_gap_m", "goal_gap_m"),
 )
-_LAT_LON = re.compile(r"\s*([-+]?[\d.]+)\s*,\s*([-+]?[\d.]+)\s*")
 
 
-@reads_tables
+@options.reads_tables
 def command(
-    network_path: Annotated[Path, typer.Argument(metavar="NETWORK")],
-    model_path: Annotated[Path, typer.Argument(metavar="MODEL")],
+    network_path: options.NetworkArgument,
     start: Annotated[str, typer.Option("--from", metavar="A", help="A node id, or LAT,LON.")],
-    goal: Annotated[str, typer.Option("--to", metavar="B", help="A node id, or LAT,LON.")],
-    method: Annotated[
-        str | None, typer.Option(metavar="M", help="Such as budgeted:gamma=2. Default: the model's.")
+    goal: Annotated[str, typer.Option("--to", metavar="C", help="A node id, or LAT,LON.")],
+    model_path: options.ModelArgument = None,
+    via: Annotated[
+        list[str] | None, typer.Option(metavar="B", help="A place to pass on the way. May be repeated.")
     ] = None,
-    depart: Annotated[
-        str | None, typer.Option(metavar="WHEN", help="Such as 2026-05-04T17:30, or now.")
+    method: options.MethodOption = None,
+    depart: options.DepartOption = None,
+    arrive_by: Annotated[
+        str | None, typer.Option(metavar="WHEN", help="Find the latest departure that arrives by then.")
     ] = None,
+    probability: Annotated[
+        float, typer.Option(metavar="P", help="With which the promise, and --arrive-by, are to hold.")
+    ] = 0.9,
     deadline: Annotated[
         float | None, typer.Option(metavar="S", help="Give the chance of arriving within S seconds.")
     ] = None,
-    closed: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="A closed segment. May be repeated.")
-    ] = None,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="S", help="For the search. Default: 10.")
-    ] = None,
-    max_snap: Annotated[
-        float, typer.Option(metavar="METRES", help="How far LAT,LON may be from a segment.")
-    ] = DEFAULT_MAX_SNAP_M,
+    closed: options.ClosedOption = None,
+    time_limit: options.TimeLimitOption = None,
+    max_snap: options.MaxSnapOption = DEFAULT_MAX_SNAP_M,
     solver: Annotated[
         str, typer.Option(metavar="NAME", help="search, or reference for the paper's MIP.")
     ] = "search",
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Write the route as .geojson or .gpx."),
+    ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the route beside the shortest one.")
     ] = None,
     *,
     tables: TableOptions,
 ) -> None:
-    """Find the route that is best in the worst case."""
+    """Find the route that is best in the worst case, and the arrival time to promise."""
+    check_outputs((output, kinds.ROUTE), (plot, kinds.PICTURE), inputs=[network_path, model_path])
+    if depart is not None and arrive_by is not None:
+        raise InputError("give --depart or --arrive-by, not both")
+    if not 0 < probability < 1:
+        raise InputError(f"--probability must be between 0 and 1, such as 0.95, not {probability:g}")
     chosen = None if method is None else parse_method(method)
     network = load_network(network_path, **vars(tables))
-    model = load_model(model_path)
+    if output is not None:
+        from sidewalk_robust_planner.cli.route_file import check_route_file, write_route
+
+        check_route_file(output, network)
+    model = None if model_path is None else load_model(model_path)
     planner = Planner(network, model, max_snap_m=max_snap)
-    ends = _place(start, network), _place(goal, network)
-    when = None if depart is None else _moment(depart, network, tables)
-    with waiting("Searching. The first use of a method compiles it, which can take a minute."):
-        route = planner.plan(
-            *ends, chosen, time_limit_s=time_limit, depart=when, closed=closed or (), solver=solver
+    named = [("--from", start), *(("--via", text) for text in via or ()), ("--to", goal)]
+    first, *between, last = (place_of(text, flag, network, tables) for flag, text in named)
+    when = None if depart is None else moment_of(depart, "--depart", network, tables)
+    due = None if arrive_by is None else moment_of(arrive_by, "--arrive-by", network, tables)
+
+    def plan(at: datetime | None, by: Method | None = chosen, solver: str = solver) -> Route:
+        return planner.plan(
+            first,
+            last,
+            by,
+            via=between,
+            time_limit_s=time_limit,
+            depart=at,
+            closed=closed or (),
+            solver=solver,
         )
-    answer = _answer(route, deadline)
+
+    with few_requests(), waiting("Searching", in_pipes=False):
+        when, route = (when, plan(when)) if due is None else latest_departure(network, plan, due, probability)
+    promise = Promise(
+        probability=probability, by_free_flow=model is None, deadline_s=deadline, depart=when, arrive_by=due
+    )
+    answer = json.dumps(_record(route, promise)) if as_json else in_words(network, route, promise)
     if plot is not None:
         from sidewalk_robust_planner.drawing.route_map import draw_routes
 
-        shortest = planner.plan(*ends, FreeFlow(), depart=when, closed=closed or ())
-        draw_routes(network, {str(route.method): route, "shortest": shortest}, plot, model=model)
-    print(json.dumps(answer) if as_json else _in_words(route, deadline))
+        with few_requests():
+            routes = {"shortest": plan(when, FreeFlow(), "search")}
+        routes = routes if model is None else {str(route.method): route} | routes
+        doors = [
+            network.frame.to_xy(at.lat, at.lon) for at in (first, *between, last) if isinstance(at, LatLon)
+        ]
+        draw_routes(network, routes, plot, model=model, doors=doors)
+    if output is not None:
+        write_route(output, network, route, _schedule(promise))
+    print(answer)
+    if model is None and as_json:
+        say("No model was given, so the times are by free flow.")
+    times = network_path.with_name(f"{network_path.stem}-simulated.csv")
+    conclude(output, plot, then=["simulate", network_path, "-o", times] if model is None else ())
 
 
-def _place(text: str, network: Network) -> str | LatLon:
-    found = None if text in network.node_index else _LAT_LON.fullmatch(text)
-    try:
-        return LatLon(float(found[1]), float(found[2])) if found else text
-    except ValueError:
-        raise InputError(f"{text!r} is neither a node id nor LAT,LON") from None
+def _record(route: Route, promise: Promise) -> dict[str, Any]:
+    record = {"method": str(route.method), **{name: getattr(route, name) for name in _FIELDS}}
+    record["quantiles_s"] = {str(probability): route.quantile_s(probability) for probability in PROMISED}
+    record["crossings"] = [asdict(crossing) for crossing in route.crossings]
+    if promise.deadline_s is not None:
+        record["on_time_probability"] = route.on_time_probability(promise.deadline_s)
+    return record | _schedule(promise)
 
 
-def _moment(text: str, network: Network, tables: TableOptions) -> datetime:
-    if text == "now":
-        return datetime.now(network.zone)
-    try:
-        return datetime.fromtimestamp(
-            DateReader([text], network.zone, tables.dates).epoch_s(text), network.zone
-        )
-    except (InputError, ValueError) as error:
-        raise InputError(f"--depart: {error}") from None
-
-
-def _answer(route: Route, deadline_s: float | None) -> dict[str, Any]:
-    answer = {"method": str(route.method), **{name: getattr(route, name) for name in _FIELDS}}
-    answer["quantiles_s"] = {str(probability): route.quantile_s(probability) for probability in PROMISED}
-    if deadline_s is not None:
-        answer["on_time_probability"] = route.on_time_probability(deadline_s)
-    return answer
-
-
-def _in_words(route: Route, deadline_s: float | None) -> str:
-    proof = "proven optimal" if route.optimal else f"no route is below {route.lower_bound_s:.1f} s"
-    lines = [
-        f"Route:      {route.length_m:.0f} m, {route.mean_s:.0f} s on average",
-        f"Worst case: {route.objective_s:.1f} s under {route.method} ({proof})",
-        "Arrival:    "
-        + ", ".join(f"{share:.0%} within {route.quantile_s(share):.0f} s" for share in PROMISED),
-    ]
-    if deadline_s is not None:
-        lines.append(f"On time:    {route.on_time_probability(deadline_s):.1%} within {deadline_s:g} s")
-    names = (name if name.isprintable() else repr(name) for name in route.segments)
-    return "\n".join([*lines, f"Segments:   {' '.join(names)}"])
+def _schedule(promise: Promise) -> dict[str, Any]:
+    fields: dict[str, Any] = {"depart": promise.depart.isoformat()} if promise.depart else {}
+    if promise.arrive_by:
+        fields |= {"arrive_by": promise.arrive_by.isoformat(), "probability": promise.probability}
+    return fields

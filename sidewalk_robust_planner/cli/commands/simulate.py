@@ -1,26 +1,21 @@
 """`sidewalk-planner simulate`."""
 
-import sys
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
 import typer
 
-from sidewalk_robust_planner.cli.options import RobotOption, reads_tables
+from sidewalk_robust_planner.cli.closing import conclude, option, say
+from sidewalk_robust_planner.cli.options import NetworkArgument, RobotOption, reads_tables, table_flags
 from sidewalk_robust_planner.cli.progress import progress_bar
 from sidewalk_robust_planner.crowd.campaign.schedule import PAPER_SCENARIOS
 from sidewalk_robust_planner.crowd.campaign.simulation import Campaign, simulate
 from sidewalk_robust_planner.crowd.campaign.tile import CAP_FACTOR, CAP_S
 from sidewalk_robust_planner.crowd.counts import with_counts
-from sidewalk_robust_planner.crowd.profile import load_crowd
+from sidewalk_robust_planner.crowd.travel_times import crowd_of, warn_of_blocked
 from sidewalk_robust_planner.crowd.weekly_profile import load_week
-from sidewalk_robust_planner.errors import InputError, InputWarning
+from sidewalk_robust_planner.files.kinds import WIDE_TIMES
+from sidewalk_robust_planner.files.outputs import check_outputs
 from sidewalk_robust_planner.files.tables.options import TableOptions
 from sidewalk_robust_planner.network.formats.load import load_network
 from sidewalk_robust_planner.network.graph import Network
@@ -32,7 +27,7 @@ INTERRUPTED = 130
 
 @reads_tables
 def command(
-    network_file: Annotated[Path, typer.Argument(metavar="NETWORK", help="A network file or an edge list.")],
+    network_file: NetworkArgument,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="TIMES.csv", help="The table to write.")],
     scenarios: Annotated[int, typer.Option(metavar="N", help="Rows of the table.")] = PAPER_SCENARIOS,
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same table.")] = 0,
@@ -62,15 +57,15 @@ def command(
 
     An interrupted campaign resumes when the same command is run again.
     """
-    _check_output(output, [network_file, robot, crowd, counts, weekly_profile])
-    profile = load_crowd(crowd) if volume is None else replace(load_crowd(crowd), volume=volume)
+    check_outputs((output, WIDE_TIMES), inputs=[network_file, robot, crowd, counts, weekly_profile])
+    profile = crowd_of(crowd, volume)
     machine, week = load_robot(robot), load_week(weekly_profile, tables)
     network = load_network(network_file, **vars(tables))
     if counts:
         network = with_counts(network, counts, tables)
     checkpoint = output.with_name(f"{output.name}.partial")
     try:
-        with _bar_once_begun() as report:
+        with progress_bar("Simulating") as report:
             campaign = simulate(
                 network,
                 scenarios=scenarios,
@@ -85,28 +80,13 @@ def command(
             )
         save_times(campaign.times, output, network)
     except KeyboardInterrupt:
-        print("interrupted: run the same command again to resume", file=sys.stderr)
+        say("interrupted: run the same command again to resume")
         raise typer.Exit(INTERRUPTED) from None
     checkpoint.unlink(missing_ok=True)
     _report(campaign, network, network.free_flow_s(machine).sum(), output)
-
-
-@contextmanager
-def _bar_once_begun() -> Iterator[Callable[[int, int], None]]:
-    """A bar that appears at the first report, so that a refused campaign prints only its error."""
-    with ExitStack() as stack:
-        bar = cache(lambda: stack.enter_context(progress_bar("Simulating")))
-        yield lambda done, total: bar()(done, total)
-
-
-def _check_output(output: Path, inputs: list[Path | None]) -> None:
-    """Refuse now what would otherwise fail, or do harm, after the whole campaign."""
-    if output.exists() and not output.is_file():
-        raise InputError(f"{output}: cannot be written: it is a folder or a device, so name a file")
-    if output.suffix.lower() in (".xlsx", ".xls", ".ods"):
-        raise InputError(f"{output}: tables are written as CSV, so end the name in .csv or .csv.gz")
-    if output.exists() and any(path and path.exists() and path.samefile(output) for path in inputs):
-        raise InputError(f"{output}: is also an input of this command: name another output")
+    warn_of_blocked(campaign, network)
+    model = output.with_name(f"{network_file.stem}.model")
+    conclude(then=["fit", network_file, output, *option("--robot", robot), *table_flags(tables), "-o", model])
 
 
 def _report(campaign: Campaign, network: Network, free_flow_s: float, output: Path) -> None:
@@ -119,10 +99,3 @@ def _report(campaign: Campaign, network: Network, free_flow_s: float, output: Pa
         f"Runs that did not get through: {campaign.capped_share:.3%},"
         f" recorded at the cap of {CAP_FACTOR:g} x free flow + {CAP_S:g} s"
     )
-    if (blocked := np.flatnonzero(campaign.capped > 0.5)).size:
-        warnings.warn(
-            f"the robot seldom gets through {blocked.size} of the segments, such as"
-            f' "{network.segment_ids[blocked[0]]}": check their widths and counts',
-            InputWarning,
-            stacklevel=1,
-        )

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -23,7 +24,8 @@ def route(tmp_path, capsys):
 
     def run(*more, network="n.geojson", model="n.model"):
         status = main(["route", str(tmp_path / network), str(tmp_path / model), "--from=0", "--to=1", *more])
-        return status, *capsys.readouterr()
+        out, err = capsys.readouterr()
+        return status, out, re.sub("Compiling.*\n", "", err)
 
     return run
 
