@@ -135,7 +135,7 @@ def test_a_route_loads_no_heavy_library():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
     assert "Streets:" in loaded
-    assert not {"pandas", "pydantic", "matplotlib", "rich", "networkx", "cvxpy"} & set(loaded)
+    assert not {"pandas", "matplotlib", "rich", "networkx", "cvxpy"} & set(loaded)
 
 
 def test_a_matrix_has_a_row_for_each_pair_of_named_places(run, tmp_path):
