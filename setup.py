@@ -34,7 +34,6 @@ REQUIREMENTS = [
     "pandas>=2.1",
     "pydantic>=2.5",
     "pyproj>=3.6",
-    "python-dateutil>=2.8",
     "pyyaml>=6",
     "rich>=13",
     "rosbags>=0.11",
@@ -63,7 +62,6 @@ EXTRAS = {
         "pyvrp",
         "ruff~=0.17.8",
         "types-PyYAML",
-        "types-python-dateutil",
     ],
     "bench": [*_REFERENCE, "jupedsim", "psutil", "pyvalhalla", "rustworkx"],
 }

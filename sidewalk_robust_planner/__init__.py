@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sidewalk_robust_planner import crowd
+    from sidewalk_robust_planner.crowd.travel_times import simulate
     from sidewalk_robust_planner.errors import Error, InputError, InputWarning, NoRoute
+    from sidewalk_robust_planner.evaluation.comparison import evaluate
     from sidewalk_robust_planner.learning.fitting import fit
     from sidewalk_robust_planner.learning.model_file import load_model
     from sidewalk_robust_planner.network.formats.geojson import save_network
@@ -34,6 +36,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "errors": ("Error", "InputError", "InputWarning", "NoRoute"),
     "network.importing.maps": ("import_map",),
+    "crowd.travel_times": ("simulate",),
+    "evaluation.comparison": ("evaluate",),
     "network.frame": ("LatLon",),
     "network.formats.geojson": ("save_network",),
     "network.importing.layers.graphs": ("from_networkx",),
@@ -63,6 +67,7 @@ __all__ = [
     "Svc",
     "Wasserstein",
     "crowd",
+    "evaluate",
     "fit",
     "from_networkx",
     "import_map",
@@ -70,6 +75,7 @@ __all__ = [
     "load_network",
     "load_times",
     "save_network",
+    "simulate",
     "to_networkx",
 ]
 
