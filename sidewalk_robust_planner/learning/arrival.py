@@ -9,9 +9,9 @@ import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.learning.adjustment import Adjustment
 from sidewalk_robust_planner.learning.completion.evidence import WEEK_HOURS
 from sidewalk_robust_planner.learning.completion.seasonality import Seasonality
-from sidewalk_robust_planner.learning.live_filter import Adjustment
 from sidewalk_robust_planner.learning.model import Model
 
 
@@ -26,6 +26,10 @@ class Arrivals:
 
     @cached_property
     def mean_s(self) -> Floats:
+        return self._model.stops.mean_s(self._driving_s)
+
+    @cached_property
+    def _driving_s(self) -> Floats:
         mean_s = self._model.scenarios.mean_s[self._segments]
         if self._adjustment is not None:
             shift_s, scale = self._adjustment.on(self._segments)
@@ -45,15 +49,19 @@ class Arrivals:
 
     @cached_property
     def _sorted_s(self) -> Floats:
+        calibrated_s = self._model.calibration.applied(np.sort(self._totals_s()))
+        return self._model.stops.added_to(calibrated_s, self._driving_s)
+
+    def _totals_s(self) -> Floats:
         model, adjustment = self._model, self._adjustment
         seconds = model.scenarios.seconds[self._segments]
         if adjustment is None:
-            return np.sort(self._shares @ seconds)
+            return self._shares @ seconds
         seconds -= model.scenarios.mean_s[self._segments, None]
         if adjustment.hour < WEEK_HOURS and model.seasonality is not None:
             seconds = _within_the_hour(seconds, model.seasonality, model.scenario_hours, self._segments)
         seconds *= adjustment.on(self._segments)[1][:, None]
-        return np.sort(np.maximum(self.mean_s[:, None] + self._shares @ seconds, 0))
+        return np.maximum(self._driving_s[:, None] + self._shares @ seconds, 0)
 
 
 class Arrival:
@@ -79,19 +87,19 @@ def check_probability(p: float) -> None:
         raise InputError(f"a quantile's probability must be from 0 to 1, such as 0.9, not {p!r}")
 
 
-def _within_the_hour(departures_s: Floats, seasonality: Seasonality, hours: Ints, segments: Ints) -> Floats:
-    """`[segment, scenario]` departures with the same variances, less what the scenarios' hours explain.
+def _within_the_hour(deviations_s: Floats, seasonality: Seasonality, hours: Ints, segments: Ints) -> Floats:
+    """`[segment, scenario]` deviations with the same variances, less what the scenarios' hours explain.
 
     A rush hour makes all segments slow together. Once the hour is known, that correlation is gone.
     """
-    rhythm = seasonality.mean[:, segments].T.astype(float)
-    rhythm = (rhythm - (rhythm @ np.bincount(hours, minlength=WEEK_HOURS + 1) / len(hours))[:, None])[
+    profile = seasonality.mean[:, segments].T.astype(float)
+    profile = (profile - (profile @ np.bincount(hours, minlength=WEEK_HOURS + 1) / len(hours))[:, None])[
         :, hours
     ]
-    left_s = departures_s - (_dot(departures_s, rhythm) / (_dot(rhythm, rhythm) + 1e-12)) * rhythm
-    left_s /= seasonality.spread[:, segments].T[:, hours]
-    left_s -= left_s.mean(axis=1, keepdims=True)
-    return left_s * np.sqrt(_dot(departures_s, departures_s) / (_dot(left_s, left_s) + 1e-12))
+    residual_s = deviations_s - (_dot(deviations_s, profile) / (_dot(profile, profile) + 1e-12)) * profile
+    residual_s /= seasonality.spread[:, segments].T[:, hours]
+    residual_s -= residual_s.mean(axis=1, keepdims=True)
+    return residual_s * np.sqrt(_dot(deviations_s, deviations_s) / (_dot(residual_s, residual_s) + 1e-12))
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

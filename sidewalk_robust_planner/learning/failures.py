@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
-from sidewalk_robust_planner.learning.completion.evidence import DAY_S, HOUR_S
-from sidewalk_robust_planner.learning.completion.similar import Traits
+from sidewalk_robust_planner.learning.completion.covariates import Covariates
+from sidewalk_robust_planner.learning.completion.evidence import DAY_S, HOUR_S, newest_s
+from sidewalk_robust_planner.learning.completion.readings import Readings
 from sidewalk_robust_planner.network.graph import SOURCES
 
 
@@ -33,6 +34,8 @@ class FailureParams:
     """How many km tried weigh as much as `tagged_per_km` or `assumed_per_km`, which are guesses."""
     drawn_pool_km: float = 10.0
     """The same for the rate of 0 that a drawn way starts with. One bad segment must not condemn a town."""
+    other_kinds: float = 0.2
+    """The weight of the same source's other kinds: a missing ramp says little about a sidewalk."""
 
 
 FAILURES = FailureParams()
@@ -42,27 +45,34 @@ _STEP_S, _STEPS_KEPT = 6 * HOUR_S, 8
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Attempts:
-    """Each segment's logged attempts, counted with the weights that they have at the instant `as_of_s`."""
+    """Each segment's logged attempts, counted with the weights that they had at its latest one, `last_s`."""
 
     done: Floats
     failed: Floats
+    last_s: Floats
     driven: Bools
     """Whether a robot ever got through, however long ago."""
-    as_of_s: float = 0.0
+    newest_s: float = 0.0
+    """The moment of the log's newest entries."""
 
     @classmethod
     def none(cls, segments: int) -> "Attempts":
-        return cls(done=np.zeros(segments), failed=np.zeros(segments), driven=np.zeros(segments, dtype=bool))
+        done, failed, last_s = np.zeros((3, segments))
+        return cls(done=done, failed=failed, last_s=last_s, driven=np.zeros(segments, dtype=bool))
 
     @classmethod
-    def counted(cls, segments: int, segment: Ints, at_s: Floats, failed: Bools, as_of_s: float) -> "Attempts":
-        """The attempts of a log, from its parallel arrays. One without an instant counts as new."""
-        weights = 0.5 ** np.clip(np.nan_to_num(as_of_s - at_s) / FAILURES.half_life_s, 0, 200)
+    def counted(cls, segments: int, entries: Readings, failed: Bools) -> "Attempts":
+        """The attempts of a log. One without an instant counts as new."""
+        newest = max(newest_s(entries.at_s), 0.0)
+        at_s, last_s = np.nan_to_num(entries.at_s, nan=newest), np.zeros(segments)
+        np.maximum.at(last_s, entries.segment, at_s)
+        weights = _weights(last_s[entries.segment] - at_s)
         return cls(
-            done=np.bincount(segment, weights * ~failed, segments).astype(float),
-            failed=np.bincount(segment, weights * failed, segments).astype(float),
-            driven=np.bincount(segment[~failed], minlength=segments) > 0,
-            as_of_s=as_of_s,
+            done=np.bincount(entries.segment, weights * ~failed, segments).astype(float),
+            failed=np.bincount(entries.segment, weights * failed, segments).astype(float),
+            last_s=last_s,
+            driven=np.bincount(entries.segment[~failed], minlength=segments) > 0,
+            newest_s=newest,
         )
 
     def take(self, source: Ints) -> "Attempts":
@@ -72,8 +82,13 @@ class Attempts:
             self,
             done=self.done[source] * known,
             failed=self.failed[source] * known,
+            last_s=self.last_s[source] * known,
             driven=self.driven[source] & known,
         )
+
+
+def _weights(age_s: Floats) -> Floats:
+    return np.exp2(-np.clip(age_s / FAILURES.half_life_s, 0, 200))
 
 
 class _Rates(NamedTuple):
@@ -87,9 +102,9 @@ class FailureRates:
     `at_s` is the departure, in seconds since 1970. None is the moment of the log's newest entries.
     """
 
-    def __init__(self, traits: Traits, attempts: Attempts) -> None:
-        self._traits, self._attempts = traits, attempts
-        self.unverified: Bools = traits.derived & ~attempts.driven
+    def __init__(self, covariates: Covariates, attempts: Attempts) -> None:
+        self._covariates, self._attempts = covariates, attempts
+        self.unverified: Bools = covariates.derived & ~attempts.driven
         """The derived segments that no robot has driven."""
         self._fades = bool(attempts.failed.any())
         self._possible = self._fades or bool(self.unverified.any())
@@ -112,14 +127,14 @@ class FailureRates:
         return math.exp(shares @ np.log1p(-self.probability(segments, at_s)))
 
     def _at(self, at_s: float | None) -> _Rates:
-        age_s = at_s - self._attempts.as_of_s if at_s is not None and self._fades else 0.0
-        step = int(min(max(age_s, 0), 200 * FAILURES.half_life_s) // _STEP_S)
+        age_s = at_s - self._attempts.newest_s if at_s is not None and self._fades else 0.0
+        step = int(max(age_s, 0) // _STEP_S)
         if (rates := self._by_step.get(step)) is None:
-            rates = self._rates(0.5 ** (step * _STEP_S / FAILURES.half_life_s))
+            rates = self._rates(_weights(self._attempts.newest_s + step * _STEP_S - self._attempts.last_s))
             self._by_step = dict([*self._by_step.items(), (step, rates)][-_STEPS_KEPT:])
         return rates
 
-    def _rates(self, weight: float) -> _Rates:
+    def _rates(self, weight: Floats) -> _Rates:
         failed, done = weight * self._attempts.failed, weight * self._attempts.done
         evidence = failed + done + FAILURES.own_attempts
         # However often a segment was tried, it is one segment to its pool.
@@ -132,26 +147,27 @@ class FailureRates:
         return rates
 
     def _pooled_per_km(self, failures: Floats, tried_km: Floats) -> Floats:
-        """Gamma-Poisson rates: a kind shrinks toward its source's other kinds, and those toward the guess."""
-        sources, (names, kind) = self._traits.sources, self._traits.kind_codes
+        """Gamma-Poisson rates: a kind's own record, a part of its source's other kinds', and the guess."""
+        sources, (names, kind) = self._covariates.sources, self._covariates.kind_codes
         shape, group = (len(SOURCES), len(names)), sources.astype(np.intp) * len(names) + kind
         failures, tried_km = (
-            np.bincount(group, values, math.prod(shape)).reshape(shape) for values in (failures, tried_km)
+            np.bincount(group, values, math.prod(shape)).astype(float).reshape(shape)
+            for values in (failures, tried_km)
+        )
+        failures, tried_km = (
+            own + FAILURES.other_kinds * (own.sum(axis=1, keepdims=True) - own)
+            for own in (failures, tried_km)
         )
         guesses = {"tagged": FAILURES.tagged_per_km, "assumed": FAILURES.assumed_per_km}
         guess = np.array([[guesses.get(source, 0.0)] for source in SOURCES])
         pool_km = np.where(guess > 0, FAILURES.derived_pool_km, FAILURES.drawn_pool_km)
 
         def shrunk(start: Floats | float) -> Floats:
-            others = failures.sum(axis=1, keepdims=True) - failures + pool_km * start
-            others /= tried_km.sum(axis=1, keepdims=True) - tried_km + pool_km
-            return ((failures + pool_km * others) / (tried_km + pool_km)).ravel()[group]
+            return ((failures + pool_km * start) / (tried_km + pool_km)).ravel()[group]
 
         # The guess is that the way may not exist, which one robot that gets through refutes.
         return np.where(self.unverified, shrunk(guess), shrunk(0.0))
 
     @cached_property
     def _exposure_km(self) -> Floats:
-        names, kind = self._traits.kind_codes
-        crossing = np.array([name.startswith("crossing") for name in names])[kind]
-        return np.maximum(self._traits.length_m / 1000, FAILURES.crossing_km * crossing)
+        return np.maximum(self._covariates.length_m / 1000, FAILURES.crossing_km * self._covariates.crossing)

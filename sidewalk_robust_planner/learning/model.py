@@ -3,7 +3,7 @@
 import threading
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, astuple, dataclass, field, replace
 from datetime import tzinfo
 from functools import cached_property
 from pathlib import Path
@@ -15,19 +15,25 @@ from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.errors import InputError, InputWarning, MethodNotFitted
 from sidewalk_robust_planner.files.limits import MAX_CELLS, check_limit
 from sidewalk_robust_planner.learning.autocorrelation import Autocorrelation
+from sidewalk_robust_planner.learning.calibration import Calibration
+from sidewalk_robust_planner.learning.completion.covariates import Covariates
+from sidewalk_robust_planner.learning.completion.donors import borrowed_times, most_similar
 from sidewalk_robust_planner.learning.completion.evidence import WEEK_HOURS
+from sidewalk_robust_planner.learning.completion.scenario_table import ScenarioTable
 from sidewalk_robust_planner.learning.completion.seasonality import Seasonality
-from sidewalk_robust_planner.learning.completion.similar import Traits, borrowed_times, most_similar
+from sidewalk_robust_planner.learning.corrections.shared import Corrections
+from sidewalk_robust_planner.learning.derived_spread import widened
 from sidewalk_robust_planner.learning.failures import Attempts, FailureRates
 from sidewalk_robust_planner.learning.model_zip import write_archive
+from sidewalk_robust_planner.learning.stops import StopHazard
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.uncertainty.method import Method, UncertaintySet
 from sidewalk_robust_planner.uncertainty.methods import DEFAULT_METHOD, parse_method
 from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
 
-FORMAT_VERSION = 1
-TRAIT_ARRAYS = ("length_m", "width_m", "pedestrians_per_day", "free_flow_s")
+FORMAT_VERSION = 2
+COVARIATE_ARRAYS = ("length_m", "width_m", "pedestrians_per_day", "free_flow_s")
 # A segment counts as resized when its length changed by both of these.
 RESIZED_SHARE, RESIZED_M = 0.05, 0.5
 # Requests may name any parameters, so a long-lived planner keeps only so many of the quickly fitted sets.
@@ -56,9 +62,13 @@ class Model:
     autocorrelation: Autocorrelation
     zone: tzinfo
     """Whose clock the hours are on: the network's."""
-    traits: Traits
+    covariates: Covariates
     robot: Robot
     attempts: Attempts
+    stops: StopHazard = field(default_factory=StopHazard)
+    calibration: Calibration = field(default_factory=Calibration)
+    corrections: Corrections = field(default_factory=Corrections)
+    """What was found wrong with the prior. The table holds their effect, so they are not saved."""
     methods: tuple[Method, ...] = ()
     default_method: Method = DEFAULT_METHOD
     _sets: _Sets = field(default_factory=_Sets, init=False)
@@ -69,17 +79,18 @@ class Model:
 
     @classmethod
     def free_flow(cls, network: Network, robot: Robot | None = None) -> "Model":
-        """A model of one scenario, in which every segment is empty."""
+        """A model in which every segment is empty. It has one scenario, unless a time is in doubt."""
         robot = robot or Robot()
-        traits = Traits.of(network, robot)
-        scenarios = Scenarios(seconds=traits.free_flow_s[:, None].copy(), free_flow_s=traits.free_flow_s)
+        covariates = Covariates.of(network, robot)
+        table = ScenarioTable(covariates.free_flow_s[:, None].copy(), np.array([WEEK_HOURS]))
+        table = widened(table, covariates, np.zeros(len(table.seconds)))
         return cls(
             segment_ids=network.segment_ids,
-            scenarios=scenarios,
-            scenario_hours=np.array([WEEK_HOURS]),
-            autocorrelation=Autocorrelation.assumed(traits),
+            scenarios=Scenarios(seconds=table.seconds, free_flow_s=covariates.free_flow_s),
+            scenario_hours=table.hours,
+            autocorrelation=Autocorrelation.assumed(covariates),
             zone=network.zone,
-            traits=traits,
+            covariates=covariates,
             robot=robot,
             attempts=Attempts.none(len(network.segment_ids)),
         )
@@ -87,7 +98,7 @@ class Model:
     @cached_property
     def failures(self) -> FailureRates:
         """Each segment's chance of failing, its cost, and whether it is still an unverified estimate."""
-        return FailureRates(self.traits, self.attempts)
+        return FailureRates(self.covariates, self.attempts)
 
     @cached_property
     def risk(self) -> Floats:
@@ -103,19 +114,26 @@ class Model:
         header = {
             "format_version": FORMAT_VERSION,
             "segments": self.segment_ids,
-            "kinds": self.traits.kinds,
+            "kinds": self.covariates.kinds,
             "robot": asdict(self.robot),
             "timezone": str(self.zone),
             "methods": [str(method) for method in self.methods],
             "default_method": str(self.default_method),
         }
         arrays = {"seconds": self.scenarios.seconds} | {
-            name: getattr(self.traits, name) for name in TRAIT_ARRAYS
+            name: getattr(self.covariates, name) for name in COVARIATE_ARRAYS
         }
         arrays |= {
             "scenario_hours": self.scenario_hours.astype(np.uint8),
             "fading/lasting": self.autocorrelation.lasting,
             "fading/time_scales_s": np.array([self.autocorrelation.fast_s, self.autocorrelation.slow_s]),
+            "sources": self.covariates.sources,
+            "attempts/counts": np.array([self.attempts.done, self.attempts.failed, self.attempts.last_s]),
+            "attempts/driven": self.attempts.driven,
+            "attempts/newest_s": np.array([self.attempts.newest_s]),
+            "stops/per_s": np.array([self.stops.per_s]),
+            "stops/lengths_s": self.stops.lengths_s,
+            "calibration": np.array(astuple(self.calibration), dtype=float),
         }
         if self.seasonality is not None:
             arrays |= {"week/mean": self.seasonality.mean, "week/spread": self.seasonality.spread}
@@ -145,15 +163,15 @@ class Model:
 
     def aligned(self, network: Network) -> "Model":
         """This model with exactly the network's segments, in its order."""
-        traits = Traits.of(network, self.robot)
+        covariates = Covariates.of(network, self.robot)
         source = self._source_of(network)
         if not np.array_equal(source, np.arange(len(self.segment_ids))):
-            model = self._rearranged(network, traits, source)
-        elif not np.allclose(traits.free_flow_s, self.scenarios.free_flow_s, rtol=1e-9, atol=0):
-            scenarios = Scenarios(seconds=self.scenarios.seconds, free_flow_s=traits.free_flow_s)
-            model = replace(self, scenarios=scenarios, traits=traits, zone=network.zone)
-        elif self.zone != network.zone or not np.array_equal(traits.sources, self.traits.sources):
-            return replace(self, zone=network.zone, traits=traits).with_sets(self._sets.copy())
+            model = self.rearranged(network, source)
+        elif not np.allclose(covariates.free_flow_s, self.scenarios.free_flow_s, rtol=1e-9, atol=0):
+            scenarios = Scenarios(seconds=self.scenarios.seconds, free_flow_s=covariates.free_flow_s)
+            model = replace(self, scenarios=scenarios, covariates=covariates, zone=network.zone)
+        elif self.zone != network.zone or not np.array_equal(covariates.sources, self.covariates.sources):
+            return replace(self, zone=network.zone, covariates=covariates).with_sets(self._sets.copy())
         else:
             return self
         return self._carried_to(model, source)
@@ -172,31 +190,40 @@ class Model:
                 warnings.warn(message, InputWarning, stacklevel=3)
         return replace(model, methods=tuple(sets), default_method=default).with_sets(sets)
 
-    def _rearranged(self, network: Network, traits: Traits, source: Ints) -> "Model":
+    def rearranged(self, network: Network, source: Ints) -> "Model":
+        """A copy without sets for a network whose segments have these places here. One at -1 borrows."""
+        covariates = Covariates.of(network, self.robot)
         seconds, lasting = self.scenarios.seconds[source], self.autocorrelation.lasting[source]
         new = np.flatnonzero(source < 0)
-        lenders = most_similar(traits, new, self.traits, np.arange(len(self.segment_ids)))
+        donors = most_similar(covariates, new, self.covariates, np.arange(len(self.segment_ids)))
         rng = np.random.default_rng(0)
-        for segment, alike in zip(new, lenders, strict=True):
+        for segment, alike in zip(new, donors, strict=True):
             seconds[segment] = borrowed_times(
-                traits.free_flow_s[segment], alike, self.scenarios.seconds, self.traits.free_flow_s, rng
+                covariates.free_flow_s[segment],
+                alike,
+                self.scenarios.seconds,
+                self.covariates.free_flow_s,
+                rng,
             )
             lasting[segment] = self.autocorrelation.lasting[alike if len(alike) else slice(None)].mean()
-        seasonality = None
+        table = ScenarioTable(seconds, self.scenario_hours)
+        table, seasonality = widened(table, covariates, np.where(source < 0, 0, np.inf)), None
         if self.seasonality is not None:
             seasonality = Seasonality(
                 mean=self.seasonality.mean.take(source, axis=1),
                 spread=self.seasonality.spread.take(source, axis=1),
             )
-            seasonality.borrow(new, self.seasonality, lenders)
+            if len(new):
+                seasonality.borrow(new, self.seasonality, donors)
         return replace(
             self,
             segment_ids=network.segment_ids,
-            scenarios=Scenarios(seconds=seconds, free_flow_s=traits.free_flow_s),
+            scenarios=Scenarios(seconds=table.seconds, free_flow_s=covariates.free_flow_s),
+            scenario_hours=table.hours,
             seasonality=seasonality,
             autocorrelation=replace(self.autocorrelation, lasting=lasting),
             zone=network.zone,
-            traits=traits,
+            covariates=covariates,
             attempts=self.attempts.take(source),
         )
 
@@ -213,7 +240,7 @@ class Model:
                 f"the model knows only {known.sum()} of the network's {len(source)} segments, so it was "
                 "fitted for another network: fit one for this network"
             )
-        was_m = self.traits.length_m[source]
+        was_m = self.covariates.length_m[source]
         resized = known & (np.abs(network.length_m - was_m) > np.maximum(RESIZED_M, RESIZED_SHARE * was_m))
         for changed, how in ((~known, "new"), (resized, "resized")):
             if changed.any():

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from measured import HOUR, chain, column, ordinary, shuffled_week, street, trips, when, wide
+from measured import HOUR, chain, column, ordinary, shuffled_week, simulated, street, trips, when, wide
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.errors import MethodNotFitted
@@ -21,7 +21,7 @@ LONGER = Network([*NETWORK.segments, street("new", "6", "7", 18)])
 
 @pytest.fixture
 def model():
-    return srp.fit(NETWORK, wide(NETWORK, SECONDS, AT_S))
+    return srp.fit(NETWORK, simulated(NETWORK, SECONDS, AT_S))
 
 
 def test_the_same_network_needs_no_copy(model):
@@ -105,6 +105,7 @@ def test_a_model_can_be_sent_to_another_process(model):
     assert planner.plan("0", "6").objective_s == srp.Planner(NETWORK, model).plan("0", "6").objective_s
 
 
+@pytest.mark.filterwarnings("ignore:the times look like")
 def test_risk_is_the_95th_percentile_over_free_flow():
     network = Network([street("a", "0", "1"), street("nothing", "1", "2", 0)])
     model = srp.fit(network, wide(network, np.column_stack([np.arange(101.0), np.zeros(101)])))
@@ -112,6 +113,7 @@ def test_risk_is_the_95th_percentile_over_free_flow():
     assert Model.free_flow(network).risk == pytest.approx([1, 1])
 
 
+@pytest.mark.filterwarnings("ignore:the times look like")
 def test_free_flow_is_that_of_the_robot_that_the_model_was_fitted_for():
     model = srp.fit(NETWORK, wide(NETWORK, SECONDS), robot=Robot(speed_mps=2))
     assert srp.Planner(NETWORK, model).plan("0", "6", "free_flow").objective_s == pytest.approx(150)

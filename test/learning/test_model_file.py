@@ -5,6 +5,7 @@ import sys
 import tracemalloc
 import zipfile
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -92,6 +93,17 @@ def test_a_version_1_file_still_loads():
     assert worth_s("mean_time", depart=when(14 * HOUR)) == pytest.approx(152, abs=1)
 
 
+def test_a_version_2_file_still_loads():
+    """It was fitted to 3 failures on a1 and to 12 trips on b1, one with a stop. a2 and b1 are `assumed`."""
+    model = srp.load_model(Path(__file__).with_name("version_2.model"))
+    derived = [replace(s, source="assumed") if s.id in ("a2", "b1") else s for s in NETWORK.segments]
+    planner = srp.Planner(Network(derived, timezone=NETWORK.timezone), model)
+    assert planner.plan("s", "t").segments == ["b1", "b2"]
+    assert planner.along(["a1"]).success_probability == pytest.approx(1 / 4, abs=0.01)
+    assert planner.along(["a2", "b1"]).unverified_m == pytest.approx(50)
+    assert model.stops.lengths_s == pytest.approx([900 - 48], abs=2)
+
+
 def test_numpy_opens_it_without_pickle(model, saved):
     with np.load(saved, allow_pickle=False) as arrays:
         assert np.array_equal(arrays["seconds"], model.scenarios.seconds)
@@ -127,8 +139,8 @@ def test_loading_holds_the_table_once(tmp_path):
 
 
 def test_a_newer_format_is_refused_by_name(saved):
-    with pytest.raises(srp.InputError, match=r"model format 2.*upgrade"):
-        srp.load_model(rewritten(saved, header(saved, format_version=2)))
+    with pytest.raises(srp.InputError, match=r"model format 3.*upgrade"):
+        srp.load_model(rewritten(saved, header(saved, format_version=3)))
 
 
 def test_what_is_not_a_model_is_named_as_such(saved, tmp_path):
@@ -232,7 +244,7 @@ ARRAY_FAULTS = [
     lambda array: array.T.copy(),
     lambda array: array.astype(np.int64),
     lambda array: array * np.nan,
-    lambda array: -array,
+    lambda array: array * -1.0,
     lambda array: array * 0,
     lambda array: array + 200,
     lambda array: np.float64(1),

@@ -1,5 +1,6 @@
 """Small networks, and tables and logs on them whose true distributions are known."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -45,6 +46,10 @@ def wide(network, seconds, after_monday_s=None):
     )
 
 
+def simulated(network, seconds, after_monday_s):
+    return WideTimes(network.segment_ids, seconds, MONDAY + after_monday_s, simulated=True)
+
+
 def shuffled_week(rows, seed=0):
     """Instants as a simulation writes them: whole hours of one week, in random order."""
     return np.random.default_rng(seed).integers(168, size=rows) * float(HOUR)
@@ -60,6 +65,12 @@ def trips(segments, seconds, *, start_s=0.0, every_s=HOUR, name="t"):
         at_s=MONDAY + start_s + every_s * row + column,
         trip=[f"{name}{number}" for number in row],
     )
+
+
+def failures(segment, count, **when):
+    """A log of trips that gave up on the segment after 20 s."""
+    log = trips([segment], [20] * count, name="failed", **when)
+    return replace(log, failed=np.ones(count, dtype=bool))
 
 
 def column(model, name):

@@ -1,84 +1,105 @@
 """What other segments say about one segment, where there is no prior."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.learning.completion.posterior import Posterior
-from sidewalk_robust_planner.learning.completion.similar import (
-    SHORTEST_S,
-    Traits,
+from sidewalk_robust_planner.learning.completion.covariates import Covariates
+from sidewalk_robust_planner.learning.completion.donors import (
+    DONORS,
+    embedded,
     missing_spread,
     touching,
-    unsettled,
+    with_random_delays,
 )
+from sidewalk_robust_planner.learning.completion.posterior import Posteriors
+from sidewalk_robust_planner.learning.completion.readings import Batch, batches
 from sidewalk_robust_planner.network.graph import Network
 
+
+@dataclass(frozen=True, kw_only=True)
+class EmpiricalPriorParams:
+    """How donors are weighed, where all those that are alike on the map weigh 1 together."""
+
+    touching: float = 0.05
+    """A segment that touches this one. Chosen on the Aarhus data of 1 to 21 August, as were the next two."""
+    reverse: float = 1.5
+    """One that joins the same two nodes."""
+    strengths: tuple[float, ...] = (1.0, 2.0, 4.0, 6.0)
+    """How many readings the mixture may be worth."""
+    most_compared: float = 5.0
+    """A segment's readings count as at most so many when compared with a donor's, or one donor would win."""
+    half_trust: float = 3.0
+    """A donor with so many readings weighs half: fewer hardly show a distribution."""
+    bandwidth: float = 3.0
+    """A donor's weight falls by e for so much squared distance, so another kind counts for nothing."""
+    most_donors: int = 512
+    """It keeps the cost linear."""
+
+
+EMPIRICAL_PRIOR = EmpiricalPriorParams()
 # Ratios are counted in bins that end at these shares of all ratios. They narrow toward the slow tail.
 _BIN_ENDS = np.concatenate([np.arange(1, 35) / 40, 1 - 0.125 * 0.8 ** np.arange(25)])
 # So many neighbouring bins are merged when two segments' readings are compared.
 _MERGED = 4
-_MOST_LENDERS = 512
-# Weights of a segment that touches this one, and of one that joins the same two nodes, where all the alike
-# ones weigh 1 together. They, and the strengths, were chosen on the Aarhus data of 1 to 21 August.
-_TOUCHING, _TWIN = 0.05, 1.5
-_STRENGTHS = (1.0, 2.0, 4.0, 6.0)
-# However many readings a segment has, they count as at most this many when it is compared with a lender.
-_COMPARED = 5.0
-# A lender's weight falls by e for every so much squared distance between the traits.
-_REACH = 3.0
 # Eight equally likely values with the shape of an exponential distribution.
-_CHANCE_DELAYS = -np.log1p(-(np.arange(8) + 0.5) / 8)
+_DELAYS = -np.log1p(-(np.arange(8) + 0.5) / 8)
 
 
 class EmpiricalPrior:
     """A mixture of other segments' delay ratios, for each segment.
 
-    A lender counts for more when it is alike on the map, when it is near, and when the segment's own few
-    readings look like its many.
+    A donor counts for more when it is alike on the map, when it is near, and when the segment's own few
+    readings look like its many. `readings(segments)` gives their times.
     """
 
     def __init__(
-        self, network: Network, traits: Traits, readings: Callable[[int], tuple[Floats, Floats]]
+        self, network: Network, covariates: Covariates, readings: Callable[[Ints], Iterator[Batch]]
     ) -> None:
-        """`readings(segment)` gives its times and their weights."""
-        self._free_flow_s = traits.free_flow_s
-        self._ratios, counts = _binned_ratios(traits.free_flow_s, readings)
-        self._shares = _mixtures(network, traits, counts) if counts.any() else np.ones((len(counts), 1))
-        self.strength = _likeliest_strength(_merged(counts), _merged(self._shares))
+        self._free_flow_s = covariates.free_flow_s
+        ratios, counts = _binned_ratios(covariates.free_flow_s, readings)
+        shares = _mixtures(network, covariates, counts) if counts.any() else np.ones((len(counts), 1))
+        self._strength = _likeliest_strength(_merged(counts), _merged(shares))
+        used = np.flatnonzero(shares.any(axis=0))
+        self._ratios, self._shares = ratios[used], shares[:, used]
+        logs = np.log(self._ratios + 1e-3)
+        self._spread = missing_spread(self._shares @ logs**2 - (self._shares @ logs) ** 2)
+        self.too_narrow = self._spread > 0
+        """The segments whose donors hardly vary, so that random delays are added. Those cost more."""
 
-    def posterior(self, segment: int) -> Posterior:
-        shares = self._shares[segment]
-        ratios, shares = self._ratios[: len(shares)][shares > 1e-7], shares[shares > 1e-7]
-        logs = np.log(ratios + 1e-3)
-        if spread := missing_spread(shares @ (logs - shares @ logs) ** 2):
-            ratios = unsettled(ratios[:, None], spread, _CHANCE_DELAYS).ravel()
-            order = np.argsort(ratios)
-            ratios, shares = (
-                ratios[order],
-                np.repeat(shares / len(_CHANCE_DELAYS), len(_CHANCE_DELAYS))[order],
+    def of(self, segments: Ints) -> Posteriors:
+        ratios, weights = self._ratios, self._strength * self._shares[segments]
+        if self.too_narrow[segments].any():
+            ratios = with_random_delays(ratios[:, None], self._spread[segments, None, None], _DELAYS)
+            ratios, weights = (
+                ratios.reshape(len(segments), -1),
+                weights.repeat(len(_DELAYS), 1) / len(_DELAYS),
             )
-        return Posterior(self._free_flow_s[segment] * ratios, self.strength * shares)
+        return Posteriors(self._free_flow_s[segments, None] * ratios, weights)
 
 
-def _binned_ratios(
-    free_flow_s: Floats, readings: Callable[[int], tuple[Floats, Floats]]
-) -> tuple[Floats, Floats]:
+def _binned_ratios(free_flow_s: Floats, readings: Callable[[Ints], Iterator[Batch]]) -> tuple[Floats, Floats]:
     """Each bin's mean ratio of time to free flow, and the `[segment, bin]` weights of the readings."""
-    bins = len(_BIN_ENDS) + 1
+    bins, long_enough = len(_BIN_ENDS) + 1, np.flatnonzero(free_flow_s >= DONORS.shortest_s)
     counts, sums = np.zeros((len(free_flow_s), bins)), np.zeros(bins)
-    seen = [j for j in np.flatnonzero(free_flow_s >= SHORTEST_S).tolist() if len(readings(j)[0])]
-    if not seen:
+    seen = np.sort(
+        np.concatenate([long_enough[:0], *(b.segments[b.weights.any(1)] for b in readings(long_enough))])
+    )
+    if not len(seen):
         return np.ones(bins), counts
-    sample = [readings(j)[0] / free_flow_s[j] for j in seen[:: 1 + len(seen) // 2000]]
-    ends = np.quantile(np.concatenate(sample), _BIN_ENDS)
-    for segment in seen:
-        seconds, weights = readings(segment)
-        ratios = seconds / free_flow_s[segment]
+    sample = readings(seen[:: 1 + len(seen) // 2000])
+    ends = np.quantile(
+        np.concatenate([(b.seconds / free_flow_s[b.segments, None])[b.weights > 0] for b in sample]),
+        _BIN_ENDS,
+    )
+    for segments, seconds, weights, _ in readings(seen):
+        ratios = seconds / free_flow_s[segments, None]
         place = np.searchsorted(ends, ratios)
-        counts[segment] = np.bincount(place, weights, bins)
-        sums += np.bincount(place, weights * ratios, bins)
+        cell = place + bins * np.arange(len(segments))[:, None]
+        counts[segments] = np.bincount(cell.ravel(), weights.ravel(), bins * len(segments)).reshape(-1, bins)
+        sums += np.bincount(place.ravel(), (weights * ratios).ravel(), bins)
     return sums / np.maximum(counts.sum(axis=0), 1e-300), counts
 
 
@@ -86,65 +107,62 @@ def _merged(counts: Floats) -> Floats:
     return np.add.reduceat(counts, np.arange(0, counts.shape[1], _MERGED), axis=1)
 
 
-def _mixtures(network: Network, traits: Traits, counts: Floats) -> Floats:
+def _mixtures(network: Network, covariates: Covariates, counts: Floats) -> Floats:
     """`[segment, bin]` probabilities."""
     from scipy.sparse import csr_matrix
 
-    totals = counts.sum(axis=1, keepdims=True)
+    params, totals = EMPIRICAL_PRIOR, counts.sum(axis=1, keepdims=True)
     seen = np.flatnonzero(totals)
-    # A lender weighs as its readings do while they are few, and as one segment once they are many.
-    lent = counts / (totals + 3)
-    usual = _merged(lent).sum(axis=0) / lent.sum() + 1e-9
-    log_shares = np.log((_merged(counts) + 3 * usual) / (totals + 3))
-    compared = _merged(counts) * _COMPARED / (totals + 2 * _COMPARED)
-    points = traits.points(np.arange(len(counts)), traits.common_kinds(seen))
+    # A donor weighs as its readings do while they are few, and as one segment once they are many.
+    given = counts / (totals + params.half_trust)
+    usual = _merged(given).sum(axis=0) / given.sum() + 1e-9
+    log_shares = np.log((_merged(counts) + params.half_trust * usual) / (totals + params.half_trust))
+    compared = _merged(counts) * params.most_compared / (totals + 2 * params.most_compared)
+    points = embedded(covariates, np.arange(len(counts)), covariates.common_kinds(seen))
+    points /= np.sqrt(params.bandwidth)
+
+    donors = _spread_over_kinds(seen, covariates)
+    shares, best = np.empty_like(counts), np.empty(len(counts))
+    donor_points, donor_logs, donated = points[donors], log_shares[donors], given[donors]
+    for block in batches(np.arange(len(counts)), len(donors)):
+        nearness = 2 * points[block] @ donor_points.T - (donor_points**2).sum(axis=1)
+        nearness[block[:, None] == donors] = -1e9
+        alike = np.exp(nearness - nearness.max(axis=1, keepdims=True))
+        fit = compared[block] @ donor_logs.T
+        best[block] = fit.max(axis=1)
+        shares[block] = (alike * np.exp(fit - best[block, None])) @ donated / alike.sum(axis=1, keepdims=True)
 
     first, second = touching(network)
     near = csr_matrix(
-        (np.ones(2 * len(first)), (np.r_[first, second], np.r_[second, first])), (len(counts),) * 2
+        (np.ones(2 * len(first)), (np.r_[first, second], np.r_[second, first])), (len(best),) * 2
     )
-    near.data = np.where(near.data > 1, _TWIN, _TOUCHING)
-    lenders = _spread_over_kinds(seen, traits)
-    shares = np.empty_like(counts)
-    for block in np.array_split(np.arange(len(counts)), 1 + len(counts) // 1000):
-        distance = (points[block] ** 2).sum(axis=1)[:, None] - 2 * points[block] @ points[lenders].T
-        distance += (points[lenders] ** 2).sum(axis=1)
-        distance[block[:, None] == lenders] = 1e9
-        alike = np.exp((distance.min(axis=1, keepdims=True) - distance) / _REACH)
-        fit = compared[block] @ log_shares[lenders].T
-        best = fit.max(axis=1, keepdims=True)
-        shares[block] = (alike / alike.sum(axis=1, keepdims=True) * np.exp(fit - best)) @ lent[lenders]
-
-        local = near[block].tocoo()
-        own = block[local.row]
-        fit = (compared[own] * log_shares[local.col]).sum(axis=1) - best[local.row, 0]
-        local.data *= np.exp(fit - ((points[own] - points[local.col]) ** 2).sum(axis=1) / (2 * _REACH))
-        shares[block] += local @ lent
+    own, other = np.repeat(np.arange(len(best)), np.diff(near.indptr)), near.indices
+    fit = np.einsum("ij,ij->i", compared[own], log_shares[other]) - best[own]
+    near.data = np.where(near.data > 1, params.reverse, params.touching)
+    near.data *= np.exp(fit - ((points[own] - points[other]) ** 2).sum(axis=1) / 2)
+    shares += near @ given
     return shares / shares.sum(axis=1, keepdims=True)
 
 
-def _spread_over_kinds(seen: Ints, traits: Traits) -> Ints:
-    """As many lenders as are affordable, with each kind taking turns, so that a rare one is not left out."""
+def _spread_over_kinds(seen: Ints, covariates: Covariates) -> Ints:
+    """As many donors as are affordable, with each kind taking turns, so that a rare one is not left out."""
     shuffled = np.random.default_rng(0).permutation(seen)
-    taken: dict[str, int] = {}
-    turns = []
-    for segment in shuffled:
-        kind = traits.kinds[segment]
-        taken[kind] = taken.get(kind, 0) + 1
-        turns.append(taken[kind])
-    return shuffled[np.argsort(turns, kind="stable")[:_MOST_LENDERS]]
+    kind = covariates.kind_codes[1][shuffled]
+    by_kind, turns = np.argsort(kind, kind="stable"), np.empty(len(seen))
+    turns[by_kind] = np.arange(len(seen)) - kind[by_kind].searchsorted(kind[by_kind])
+    return shuffled[np.argsort(turns, kind="stable")[: EMPIRICAL_PRIOR.most_donors]]
 
 
 def _likeliest_strength(counts: Floats, shares: Floats) -> float:
-    """How many readings the pool is worth, by the Dirichlet-multinomial likelihood of the real ones."""
+    """How many readings the mixture is worth, by the Dirichlet-multinomial likelihood of the real ones."""
     from scipy.special import gammaln
 
-    seen = counts.any(axis=1)
-    counts, shares = counts[seen], shares[seen] + 1e-6
+    totals = counts.sum(axis=1)[counts.any(axis=1)]
+    counts, shares = counts[counts > 0], np.broadcast_to(shares, counts.shape)[counts > 0] + 1e-6
 
     def likelihood(strength: float) -> float:
         bins = gammaln(counts + strength * shares) - gammaln(strength * shares)
-        return bins.sum() - (gammaln(counts.sum(axis=1) + strength) - gammaln(strength)).sum()
+        return bins.sum() - (gammaln(totals + strength) - gammaln(strength)).sum()
 
     # Where each segment was seen once, all strengths are equally likely, and the largest is the careful one.
-    return max(_STRENGTHS, key=lambda strength: likelihood(strength) + 0.01 * strength)
+    return max(EMPIRICAL_PRIOR.strengths, key=lambda strength: likelihood(strength) + 0.01 * strength)

@@ -1,6 +1,6 @@
 """What was measured: whole rows, which become scenarios, and loose readings, which inform them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from functools import cached_property
@@ -8,39 +8,26 @@ from functools import cached_property
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
+from sidewalk_robust_planner.learning.completion.readings import Batch, Readings, batches
 
 HOUR_S, DAY_S = 3600.0, 86400.0
 WEEK_HOURS = 168
-HALF_LIFE_S = 30 * DAY_S
 _BLOCK_CELLS = 1_500_000
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Readings:
-    """Single times, in parallel arrays."""
+@dataclass(frozen=True, kw_only=True)
+class EvidenceParams:
+    """How much a reading weighs. These are judgements."""
 
-    segment: Ints
-    seconds: Floats
-    at_s: Floats
-    """NaN where unknown."""
-    trip: Ints
-    """A number that the readings of one trip, or of one row, share."""
-    simulated: Bools
+    half_life_s: float = 30 * DAY_S
+    """Streets change with the seasons and with roadworks, which take months."""
+    prior_strength: float = 5.0
+    """How many readings of a segment weigh as much as its prior, once they have shown it to be wrong."""
+    newest_share: float = 0.99
+    """Ages count back from this quantile of the instants, or one from a wrong clock would age all others."""
 
-    def __len__(self) -> int:
-        return len(self.segment)
 
-    def take(self, which: Ints | Bools) -> "Readings":
-        return Readings(**{name: values[which] for name, values in vars(self).items()})
-
-    @staticmethod
-    def joined(parts: Sequence["Readings"]) -> "Readings":
-        """All of them, with the trips of different parts kept apart."""
-        none = np.empty(0, dtype=np.intp)
-        apart = [Readings(segment=none, seconds=none / 1, at_s=none / 1, trip=none, simulated=none > 0)]
-        for part in filter(len, parts):
-            apart.append(replace(part, trip=part.trip + apart[-1].trip.max(initial=-1) + 1))
-        return Readings(**{name: np.concatenate([vars(p)[name] for p in apart]) for name in vars(apart[0])})
+EVIDENCE = EvidenceParams()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,7 +38,7 @@ class Evidence:
     row_at_s: Floats
     row_simulated: Bools
     log: Readings
-    """Sorted by segment."""
+    """Sorted by segment, with trips numbered in order of time."""
     zone: tzinfo
 
     @cached_property
@@ -60,41 +47,69 @@ class Evidence:
         return np.concatenate([np.isfinite(block).sum(axis=1) for block in blocks])
 
     @cached_property
-    def log_starts(self) -> Ints:
-        """Segment j's readings are `log_starts[j]` up to `log_starts[j + 1]`."""
-        return np.searchsorted(self.log.segment, np.arange(len(self.table) + 1))
+    def log_counts(self) -> Ints:
+        return np.bincount(self.log.segment, minlength=len(self.table))
 
     @cached_property
     def log_weights(self) -> Floats:
         return self.weight(self.log.at_s, self.log.simulated)
 
-    def tabled(self, segment: int) -> tuple[Floats, Floats]:
-        """A segment's times in the table, and their weights."""
-        seconds = self.table[segment, np.isfinite(self.table[segment])]
-        return seconds, np.ones(len(seconds))
+    @cached_property
+    def log_hours(self) -> Ints:
+        return self.hours(self.log.at_s)
 
-    def logged(self, segment: int) -> tuple[Floats, Floats]:
-        """A segment's times in the log, and their weights."""
-        own = slice(self.log_starts[segment], self.log_starts[segment + 1])
-        return self.log.seconds[own], self.log_weights[own]
+    def tabled(self, segments: Ints, width: int = 0) -> Iterator[Batch]:
+        """These segments' times in the table, in batches for work on `width` more numbers of each."""
+        for some in batches(segments, width + self.table.shape[1]):
+            seconds = self.table[some]
+            known = np.isfinite(seconds)
+            padding_s = np.fmax.reduce(seconds, axis=1, keepdims=True, initial=0)
+            yield Batch(some, np.where(known, seconds, padding_s), known / 1, np.empty(0, dtype=np.intp))
+
+    def logged(self, segments: Ints, width: int = 0) -> Iterator[Batch]:
+        """The same for the log. A batch holds segments with about equally many readings."""
+        counts, starts = self.log_counts, np.cumsum(self.log_counts) - self.log_counts
+        size = np.frexp(counts[segments])[1]
+        for alike in (segments[size == each] for each in np.unique(size)):
+            column = np.arange(counts[alike].max())
+            for some in batches(alike, width + len(column)):
+                known = column < counts[some, None]
+                places = starts[some, None] + column * known
+                yield Batch(some, self.log.seconds[places], self.log_weights[places] * known, places)
+
+    def before(self, at_s: float, segments: Ints) -> "Evidence":
+        """A copy of what was known at that instant about these segments, which must be in rising order."""
+        rows = np.flatnonzero(self.row_simulated | ~(self.row_at_s >= at_s))
+        ended = self.log.simulated | ~(self.log.at_s + self.log.seconds > at_s)
+        log = self.log.take(np.isin(self.log.segment, segments) & ended)
+        return replace(
+            self,
+            table=self.table[np.ix_(segments, rows)],
+            row_at_s=self.row_at_s[rows],
+            row_simulated=self.row_simulated[rows],
+            log=replace(log, segment=segments.searchsorted(log.segment)),
+        )
+
+    def without_rows(self) -> "Evidence":
+        """The log alone."""
+        return replace(
+            self, table=self.table[:, :0], row_at_s=self.row_at_s[:0], row_simulated=self.row_simulated[:0]
+        )
 
     def hours(self, at_s: Floats) -> Ints:
         """`hour_of_week` for many instants."""
         # Every zone's offset is a whole number of quarter hours.
-        quarters, place = np.unique(at_s // 900, return_inverse=True)
+        quarters, place = np.unique(np.floor(at_s / 900), return_inverse=True)
         return np.array([hour_of_week(900 * q, self.zone) for q in quarters.tolist()], dtype=np.intp)[place]
 
     @cached_property
     def _newest_s(self) -> float:
-        at_s = np.concatenate([self.row_at_s[~self.row_simulated], self.log.at_s[~self.log.simulated]])
-        at_s = at_s[np.isfinite(at_s)]
-        # Not the very last instant, or one reading from a wrong clock would age all the others.
-        return float(np.quantile(at_s, 0.99, method="lower")) if len(at_s) else 0.0
+        return newest_s(np.r_[self.row_at_s[~self.row_simulated], self.log.at_s[~self.log.simulated]])
 
     def weight(self, at_s: Floats, simulated: Bools) -> Floats:
-        """1 for the newest evidence and half as much every `HALF_LIFE_S` back. Simulations have no age."""
+        """1 for the newest evidence and half as much every half-life back. Simulations have no age."""
         age_s = np.where(simulated | np.isnan(at_s), 0, self._newest_s - at_s)
-        return 0.5 ** np.clip(age_s / HALF_LIFE_S, 0, 40)
+        return np.exp2(-np.clip(age_s / EVIDENCE.half_life_s, 0, 40))
 
     def timed_blocks(self, cells_per_segment: int) -> Iterator[tuple[Ints, Readings]]:
         """Fair samples of the segments, each with its readings of known time, which number it from 0."""
@@ -104,16 +119,23 @@ class Evidence:
         seen[log.segment] = True
         place = np.cumsum(seen).astype(np.intp) - 1
         blocks = 1 + int(seen.sum()) * max(cells_per_segment, len(rows)) // _BLOCK_CELLS
+        block_of_reading = place[log.segment] % blocks
         for block in range(min(blocks, int(seen.sum()))):
             segments = np.flatnonzero(seen)[block::blocks]
-            cells = readings_in(
+            cells = Readings.in_table(
                 self.table[np.ix_(segments, rows)], self.row_at_s[rows], self.row_simulated[rows]
             )
-            loose = log.take(place[log.segment] % blocks == block)
+            loose = log.take(np.flatnonzero(block_of_reading == block))
             if loose:
                 cells = Readings.joined([cells, replace(loose, segment=place[loose.segment] // blocks)])
             if cells:
                 yield segments, cells
+
+
+def newest_s(at_s: Floats) -> float:
+    """The instant from which ages are counted, or 0 if none is known."""
+    known_s = at_s[np.isfinite(at_s)]
+    return float(np.quantile(known_s, EVIDENCE.newest_share, method="lower")) if len(known_s) else 0.0
 
 
 def hour_of_week(at_s: float, zone: tzinfo) -> int:
@@ -123,15 +145,3 @@ def hour_of_week(at_s: float, zone: tzinfo) -> int:
     except (ValueError, OverflowError, OSError):
         return WEEK_HOURS
     return 24 * local.weekday() + local.hour
-
-
-def readings_in(table: Floats, row_at_s: Floats, row_simulated: Bools) -> Readings:
-    """The cells of a `[segment, row]` table that are not gaps."""
-    segment, row = np.nonzero(np.isfinite(table))
-    return Readings(
-        segment=segment,
-        seconds=table[segment, row],
-        at_s=row_at_s[row],
-        trip=row,
-        simulated=row_simulated[row],
-    )

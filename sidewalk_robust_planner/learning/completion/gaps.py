@@ -1,20 +1,40 @@
 """Filling the gaps of a table so that each row stays one coherent moment."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.learning.completion.posterior import Posterior, rank_scores
-from sidewalk_robust_planner.learning.completion.similar import touching
+from sidewalk_robust_planner.arrays import Bools, Floats, Ints
+from sidewalk_robust_planner.learning.completion.donors import touching
+from sidewalk_robust_planner.learning.completion.posterior import Posteriors, rank_scores
 from sidewalk_robust_planner.network.graph import Network
 
-_ANCHORS, _PREDICTORS = 128, 5
-_MANY_GAPS = 0.1
+
+@dataclass(frozen=True, kw_only=True)
+class GapParams:
+    """Which segments predict a gap."""
+
+    candidates: int = 128
+    """Spread over the network, beside the segments that touch. A fixed number keeps the cost linear."""
+    predictors: int = 5
+    """More would fit noise in a table of a hundred rows."""
+    significance: float = 3.0
+    """Of so many candidates some match by chance, so one must stand this many standard errors out."""
+    many_gaps: float = 0.1
+    """From this share on, a segment's gaps are drawn thrice: the first pass weakens correlation."""
 
 
-def fill_gaps(table: Floats, counts: Ints, network: Network, posterior: Callable[[int], Posterior]) -> None:
-    """Fill a `[segment, row]` table in place, from each segment's belief. `counts` are its measured cells.
+GAPS = GapParams()
+
+
+def fill_gaps(
+    table: Floats,
+    counts: Ints,
+    network: Network,
+    posteriors: Callable[[Ints], Iterator[tuple[Ints, Posteriors]]],
+) -> None:
+    """Fill a `[segment, row]` table in place, from each segment's posterior. `counts` are its measured cells.
 
     How slow a gap is comes from chained regressions on normal scores: each segment on the row's mean and on
     the few segments that move with it most, plus noise as large as the regression leaves.
@@ -22,7 +42,6 @@ def fill_gaps(table: Floats, counts: Ints, network: Network, posterior: Callable
     from scipy.sparse import csr_matrix
     from scipy.special import ndtr
 
-    rng = np.random.default_rng(0)
     rows, seen = table.shape[1], np.flatnonzero(counts)
     scores = np.zeros(table.shape, dtype=np.float32)
     for segment in seen:
@@ -33,40 +52,45 @@ def fill_gaps(table: Floats, counts: Ints, network: Network, posterior: Callable
     near = csr_matrix(
         (np.ones(2 * len(first)), (np.r_[first, second], np.r_[second, first])), (len(table),) * 2
     )
-    anchors = seen[:: 1 + len(seen) // _ANCHORS]
+    candidates = seen[:: 1 + len(seen) // GAPS.candidates]
 
-    # The first pass reads other segments' gaps as ordinary times, which weakens correlation if they are many.
-    often = seen[counts[seen] < (1 - _MANY_GAPS) * rows]
+    def noise(segment: int) -> Floats:
+        """Each cell has its own, so one more gap leaves the others' draws as they were."""
+        return np.random.default_rng(segment).standard_normal((rows,))
+
+    often = seen[counts[seen] < (1 - GAPS.many_gaps) * rows]
     for segment in np.concatenate([often, often, seen[counts[seen] < rows]]):
         gap = np.isnan(table[segment])
-        others = np.union1d(anchors, near.indices[near.indptr[segment] : near.indptr[segment + 1]])
+        others = np.union1d(candidates, near.indices[near.indptr[segment] : near.indptr[segment + 1]])
         total -= scores[segment]
-        scores[segment, gap] = _drawn(scores[segment], gap, total, scores[others[others != segment]], rng)
+        scores[segment, gap] = _drawn(
+            scores[segment], gap, total, scores[others[others != segment]], noise(segment)[gap]
+        )
         total += scores[segment]
-    for segment in seen[counts[seen] < rows]:
-        gap = np.isnan(table[segment])
-        table[segment, gap] = posterior(segment).quantiles(ndtr(scores[segment, gap]))
+    for segments, batch in posteriors(seen[counts[seen] < rows]):
+        for row, segment in enumerate(segments):
+            gap = np.isnan(table[segment])
+            table[segment, gap] = batch.quantiles(row, ndtr(scores[segment, gap]))
 
     shared = _mean_correlation(scores, total, len(seen))
-    for unseen in np.flatnonzero(counts == 0).tolist():
-        ranking = np.sqrt(shared) * _standard(total) + np.sqrt(1 - shared) * rng.standard_normal(rows)
-        table[unseen] = posterior(unseen).column(ranking)
+    for segments, batch in posteriors(np.flatnonzero(counts == 0)):
+        own = np.array([noise(segment) for segment in segments])
+        table[segments] = batch.scenarios(np.sqrt(shared) * _standard(total) + np.sqrt(1 - shared) * own)
 
 
-def _drawn(own: Floats, gap: Ints, total: Floats, others: Floats, rng: np.random.Generator) -> Floats:
+def _drawn(own: Floats, gap: Bools, total: Floats, others: Floats, noise: Floats) -> Floats:
     """Scores for the gaps of `own`."""
     known = own[~gap].astype(float)
     together = np.abs(others @ np.where(gap, 0, own))
-    # Of many candidates some match by chance, so a predictor must stand three standard errors out.
-    chosen = np.argsort(-together)[:_PREDICTORS]
-    chosen = chosen[together[chosen] > 3 * np.sqrt(len(known))]
+    chosen = np.argsort(-together)[: GAPS.predictors]
+    chosen = chosen[together[chosen] > GAPS.significance * np.sqrt(len(known))]
     predictors = np.vstack([_standard(total), others[chosen]])
     given = predictors[:, ~gap]
     slopes = np.linalg.solve(given @ given.T + 2 * np.eye(len(given)), given @ known)
     left = (((known - slopes @ given) ** 2).sum() + 1) / max(len(known) - len(slopes) + 1, 1)
     # Tied times have scores that spread less than a standard normal, and the draws must make that up.
     left += max(1 - (known @ known + 1) / (len(known) + 1), 0)
-    return slopes @ predictors[:, gap] + np.sqrt(min(left, 1)) * rng.standard_normal(gap.sum())
+    return slopes @ predictors[:, gap] + np.sqrt(min(left, 1)) * noise
 
 
 def _standard(values: Floats) -> Floats:

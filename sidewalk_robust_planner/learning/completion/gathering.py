@@ -1,51 +1,134 @@
-"""Sorting tables and logs into whole rows and loose readings."""
+"""Sorting tables and logs into whole rows and loose readings, in an order that their own does not affect."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.files.limits import MAX_CELLS, check_limit
-from sidewalk_robust_planner.learning.completion.evidence import (
-    DAY_S,
-    HALF_LIFE_S,
-    HOUR_S,
-    Evidence,
-    Readings,
-    readings_in,
-)
+from sidewalk_robust_planner.learning.completion.evidence import DAY_S, HOUR_S, Evidence
+from sidewalk_robust_planner.learning.completion.readings import Readings
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
 
-# A table's rows are scenarios when it has this many, and they hold this share of its measured columns.
-_FEWEST_ROWS, _FEWEST_ROWS_OVER_A_PRIOR, _LEAST_FILLED = 5, 30, 0.3
 _CALENDAR_S = 1900 * 365 * DAY_S
 
 
-def gather(network: Network, tables: Sequence[Times], *, over_a_prior: bool = False) -> Evidence:
+@dataclass(frozen=True, kw_only=True)
+class GatheringParams:
+    """When a table's rows are scenarios. Otherwise its cells are loose readings. These are judgements."""
+
+    fewest_rows: int = 5
+    """Fewer are too few to fill gaps from, unless the table is nearly complete."""
+    fewest_rows_over_a_prior: int = 30
+    """The rows replace the prior's, so they must be enough for a 90% quantile."""
+    least_filled: float = 0.3
+    """The share of its measured columns' cells that it must hold."""
+    nearly_complete: float = 0.75
+    """With this share of all cells it is treated as a complete table is, however few its rows."""
+    filled_in_long_form: float = 0.9
+    """A log whose trips each hold this share of all segments may be a table in the long form."""
+    trip_gap_s: float = HOUR_S
+    """A trip's id that comes back after such a silence is another trip."""
+
+
+GATHERING = GatheringParams()
+
+
+class Entries(NamedTuple):
+    """The entries of all logs, failures too. An entry that was given twice is here once."""
+
+    readings: Readings
+    failed: Bools
+    table: Ints
+    """Which of the logs each is from."""
+    name: Ints
+    """Each one's place in `names`."""
+    names: list[tuple[str, str]]
+    """Robots and trip ids."""
+
+
+class Gathered(NamedTuple):
+    evidence: Evidence
+    entries: Entries
+    given_order: Ints
+    """The table's rows, in the order that they had in the input."""
+
+
+def gather(network: Network, tables: Sequence[Times], *, over_a_prior: bool = False) -> Gathered:
     """The evidence in some tables, all of whose segments are the network's. The tables are left unchanged."""
-    tables = [_as_rows(table, network) if isinstance(table, LongTimes) else table for table in tables]
-    whole = [t for t in tables if isinstance(t, WideTimes) and _holds_scenarios(t, network, over_a_prior)]
-    log = Readings.joined([_loose(table, network) for table in tables if table not in whole])
-    if log or not all(_is_complete(table, network) for table in whole):
-        whole = [_recent_rows(table) for table in whole]
+    entries = entries_of(network, [table for table in tables if isinstance(table, LongTimes)])
+    wide, loose = [table for table in tables if isinstance(table, WideTimes)], []
+    for number in np.unique(entries.table[~entries.failed]):
+        log = entries.readings.take((entries.table == number) & ~entries.failed)
+        if (rows := _as_rows(log, network)) is None:
+            loose.append(log)
+        else:
+            wide.append(rows)
+    whole = [table for table in wide if _holds_scenarios(table, network, over_a_prior)]
+    log = Readings.joined([*loose, *(_cells(table, network) for table in wide if table not in whole)])
 
     shape = (len(network.segments), sum(map(len, whole)))
     check_limit("the table of times", shape[0] * shape[1], MAX_CELLS, "cells")
-    table = np.full(shape, np.nan)
-    row_at_s, row_simulated = np.empty(table.shape[1]), np.empty(table.shape[1], dtype=bool)
-    start = 0
+    at_s = np.concatenate([[], *map(_instants, whole)])
+    simulated = np.repeat(np.array([table.simulated for table in whole], bool), [len(t) for t in whole])
+    totals_s = np.array([np.nansum(row).round(4) for part in whole for row in part.seconds])
+    order = np.lexsort((totals_s, at_s))
+    table, place, start = np.full(shape, np.nan), np.argsort(order), 0
     for part in whole:
-        rows = slice(start, start := start + len(part))
-        table[_indices(part.segment_ids, network), rows] = part.seconds.T
-        row_at_s[rows], row_simulated[rows] = _instants(part), _is_simulated(part)
-    log = log.take(np.argsort(log.segment, kind="stable"))
-    return Evidence(table=table, row_at_s=row_at_s, row_simulated=row_simulated, log=log, zone=network.zone)
+        places = place[start : (start := start + len(part))]
+        table[np.ix_(_indices(part.segment_ids, network), places)] = part.seconds.T
+    evidence = Evidence(
+        table=table,
+        row_at_s=at_s[order],
+        row_simulated=simulated[order],
+        log=in_order(log),
+        zone=network.zone,
+    )
+    return Gathered(evidence, entries, place)
+
+
+def in_order(log: Readings) -> Readings:
+    """As `Evidence` keeps them."""
+    log = replace(log, trip=log.trips_by_time())
+    return log.take(np.lexsort((log.seconds, log.trip, log.segment)))
+
+
+def entries_of(network: Network, logs: Sequence[LongTimes]) -> Entries:
+    """Their entries, with trips numbered in order of time."""
+    names: dict[tuple[str, str], int] = {}
+    keys = (key for log in logs for key in zip(log.robot.tolist(), log.trip.tolist(), strict=True))
+    name = np.array([names.setdefault(key, len(names)) for key in keys], dtype=np.intp)
+    table = np.repeat(np.arange(len(logs)), [len(log) for log in logs])
+    segment = _indices([each for log in logs for each in log.segment.tolist()], network)
+    seconds, at_s = (
+        np.concatenate([[], *(g.seconds for g in logs)]),
+        np.concatenate([[], *map(_instants, logs)]),
+    )
+    failed = np.concatenate([[], *(log.failed for log in logs)]).astype(bool)
+
+    order = np.lexsort((table, seconds, segment, at_s, name))
+    kept = order[
+        np.any([np.diff(key[order], prepend=-1) != 0 for key in (name, at_s, segment, seconds)], axis=0)
+    ]
+    kept = kept[np.argsort(table[kept], kind="stable")]
+    name, table, seconds, at_s = name[kept], table[kept], seconds[kept], at_s[kept]
+    begins = (np.diff(name, prepend=-1) != 0) | (np.diff(table, prepend=-1) != 0)
+    begins[1:] |= np.diff(at_s) - seconds[:-1] > GATHERING.trip_gap_s
+    readings = Readings(
+        segment=segment[kept],
+        seconds=seconds,
+        at_s=at_s,
+        trip=np.cumsum(begins),
+        simulated=np.zeros_like(begins),
+    )
+    return Entries(replace(readings, trip=readings.trips_by_time()), failed[kept], table, name, list(names))
 
 
 def _indices(names: Sequence[str], network: Network) -> Ints:
-    return np.array([network.segment_index[name] for name in names], dtype=np.intp)
+    return np.fromiter(map(network.segment_index.__getitem__, names), np.intp, len(names))
 
 
 def _instants(table: Times) -> Floats:
@@ -54,74 +137,33 @@ def _instants(table: Times) -> Floats:
     return np.where(np.abs(at_s) < _CALENDAR_S, at_s, np.nan)
 
 
-def _is_simulated(table: WideTimes) -> bool:
-    """Measurements come in order of time. Simulated rows are shuffled, or share instants, in one week."""
-    if table.at_s is None or np.ptp(table.at_s) > 8 * DAY_S:
-        return False
-    steps = np.diff(table.at_s)
-    return bool(max((steps > 0).sum(), (steps < 0).sum()) < 0.8 * len(steps))
-
-
-def _is_complete(table: WideTimes, network: Network) -> bool:
-    return len(table.segment_ids) == len(network.segments) and not np.isnan(table.seconds.sum())
-
-
 def _holds_scenarios(table: WideTimes, network: Network, over_a_prior: bool) -> bool:
-    if not over_a_prior and _is_complete(table, network):
+    counts = np.sum(np.isfinite(table.seconds), axis=0)
+    if not over_a_prior and counts.sum() >= GATHERING.nearly_complete * len(table) * len(network.segments):
         return True
-    counts = sum(np.isfinite(row).astype(np.int32) for row in table.seconds)
-    enough = _FEWEST_ROWS_OVER_A_PRIOR if over_a_prior else _FEWEST_ROWS
-    return bool(
-        len(table) >= enough and np.sum(counts) >= _LEAST_FILLED * len(table) * np.count_nonzero(counts) > 0
-    )
+    enough = GATHERING.fewest_rows_over_a_prior if over_a_prior else GATHERING.fewest_rows
+    least = GATHERING.least_filled * len(table) * np.count_nonzero(counts)
+    return bool(len(table) >= enough and counts.sum() >= least > 0)
 
 
-def _recent_rows(table: WideTimes) -> WideTimes:
-    """All the rows of the last half-life, and a share of the older ones that halves with each half-life."""
-    if table.at_s is None:
-        return table
-    order = np.argsort(-table.at_s, kind="stable")
-    age_s = np.quantile(table.at_s, 0.99, method="lower") - table.at_s[order]
-    share = 0.5 ** np.clip(age_s / HALF_LIFE_S - 1, 0, 40)
-    kept = np.diff(np.round(np.cumsum(share)), prepend=0) > 0
-    kept[:_FEWEST_ROWS_OVER_A_PRIOR] = True
-    return table if kept.all() else table.take(np.sort(order[kept]))
-
-
-def _trips(log: LongTimes) -> Ints:
-    """A number for each trip. An id that comes back after an hour's silence is another trip."""
-    numbers: dict[tuple[str, str], int] = {}
-    named = np.array([numbers.setdefault(key, len(numbers)) for key in zip(log.robot, log.trip, strict=True)])
-    order = np.lexsort((log.at_s, named))
-    silence_s = np.diff(log.at_s[order]) - log.seconds[order][:-1]
-    trip = np.zeros(len(log), dtype=np.intp)
-    trip[order[1:]] = np.cumsum((np.diff(named[order]) > 0) | (silence_s > HOUR_S))
-    return trip
-
-
-def _as_rows(log: LongTimes, network: Network) -> Times:
-    """A wide table that was saved in the long form, as a wide one again. Any other log as it is."""
-    trip = _trips(log)
-    shape = (int(trip.max()) + 1, len(network.segments))
-    filled = len(log) / (shape[0] * shape[1])
-    if shape[0] < _FEWEST_ROWS or not 0.9 <= filled <= 1 or np.ptp(log.at_s) > HALF_LIFE_S:
-        return log
+def _as_rows(log: Readings, network: Network) -> WideTimes | None:
+    """A wide table that was saved in the long form, as a wide one again. None for any other log."""
+    trips, trip = np.unique(log.trip, return_inverse=True)
+    shape = (len(trips), len(network.segments))
+    if not GATHERING.filled_in_long_form <= len(log) / (shape[0] * shape[1]) <= 1 or np.isnan(log.at_s).any():
+        return None
     seconds, at_s = np.full(shape, np.nan), np.full(shape[0], np.inf)
-    seconds[trip, _indices(log.segment.tolist(), network)] = log.seconds
+    seconds[trip, log.segment] = log.seconds
     np.minimum.at(at_s, trip, log.at_s)
-    if np.isfinite(seconds).sum() < len(log):
-        return log
-    return WideTimes(network.segment_ids, seconds, at_s).take(np.argsort(at_s, kind="stable"))
+    # A robot enters a segment when it has left the one before, and a table's cells share their instant.
+    later_s = log.at_s - at_s[trip]
+    driven = later_s.mean() > np.median(log.seconds) / 4
+    enough = GATHERING.fewest_rows_over_a_prior if later_s.any() else GATHERING.fewest_rows
+    if driven or shape[0] < enough or np.isfinite(seconds).sum() < len(log):
+        return None
+    return WideTimes(network.segment_ids, seconds, at_s)
 
 
-def _loose(table: Times, network: Network) -> Readings:
-    if isinstance(table, WideTimes):
-        cells = readings_in(table.seconds.T, _instants(table), np.full(len(table), _is_simulated(table)))
-        return replace(cells, segment=_indices(table.segment_ids, network)[cells.segment])
-    return Readings(
-        segment=_indices(table.segment.tolist(), network),
-        seconds=table.seconds,
-        at_s=_instants(table),
-        trip=_trips(table),
-        simulated=np.zeros(len(table), dtype=bool),
-    )
+def _cells(table: WideTimes, network: Network) -> Readings:
+    cells = Readings.in_table(table.seconds.T, _instants(table), np.full(len(table), table.simulated))
+    return replace(cells, segment=_indices(table.segment_ids, network)[cells.segment])

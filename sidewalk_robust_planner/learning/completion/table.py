@@ -1,164 +1,154 @@
 """The step from evidence to a complete table. On a table without gaps it changes nothing."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.files.limits import MAX_CELLS
+from sidewalk_robust_planner.learning.completion.covariates import Covariates
 from sidewalk_robust_planner.learning.completion.empirical_prior import EmpiricalPrior
-from sidewalk_robust_planner.learning.completion.evidence import Evidence
+from sidewalk_robust_planner.learning.completion.evidence import EVIDENCE, Evidence
 from sidewalk_robust_planner.learning.completion.gaps import fill_gaps
-from sidewalk_robust_planner.learning.completion.posterior import (
-    PRIOR_STRENGTH,
-    Posterior,
-    normal_scores,
-    rank_scores,
-)
+from sidewalk_robust_planner.learning.completion.posterior import Posteriors, normal_scores, rank_scores
+from sidewalk_robust_planner.learning.completion.scenario_table import ScenarioTable
 from sidewalk_robust_planner.learning.completion.seasonality import Seasonality
-from sidewalk_robust_planner.learning.completion.similar import Traits
 from sidewalk_robust_planner.learning.completion.trip_correlation import draw_scores
 from sidewalk_robust_planner.network.graph import Network
 
-_FEWEST_SCENARIOS = 200
-_CONSTANT_PRIOR_SPREAD = 0.02
+
+@dataclass(frozen=True, kw_only=True)
+class TableParams:
+    """How many scenarios a table with a log has."""
+
+    fewest: int = 200
+    """Enough to show one reading among many. A shorter table is repeated."""
+    drawn: int = 1000
+    """For a log alone: ten scenarios then lie beyond the 99% quantile."""
+    drawn_for_a_city: int = 500
+    """The same above `city_segments`, to spare a robot's memory."""
+    city_segments: int = 10_000
+    constant_prior_spread: float = 0.02
+    """Given to a prior that never varies: about the error of a logged time."""
 
 
-class Completed(NamedTuple):
-    """`seconds[segment, scenario]`, and the hour of the week that each scenario stands for."""
-
-    seconds: Floats
-    hours: Ints
+TABLE = TableParams()
 
 
-def complete(
-    network: Network,
-    traits: Traits,
-    evidence: Evidence,
-    seasonality: Seasonality | None,
-    prior: Completed | None,
-) -> Completed:
-    """The table that every method reads. It is built in the memory of `evidence` or of `prior`."""
-    if prior is not None:
-        _unsettle(prior := _repeated(prior))
-    if evidence.table.size:
-        table = _filled(network, traits, evidence, prior)
-        if not evidence.log:
-            return table
-        table = _repeated(table)
-        age = evidence.weight(evidence.row_at_s, evidence.row_simulated).mean()
-        worth = PRIOR_STRENGTH + age * evidence.table_counts
-        _add_log(
-            table, network, traits, evidence, seasonality, lambda j: Posterior.of(table.seconds[j], worth[j])
-        )
-    elif prior is not None:
-        table = prior
-        _add_log(
-            table,
-            network,
-            traits,
-            evidence,
-            seasonality,
-            lambda j: Posterior.of(table.seconds[j], PRIOR_STRENGTH),
-        )
-    else:
-        table = _blank(evidence)
-        pool = EmpiricalPrior(network, traits, evidence.logged)
-        _add_log(table, network, traits, evidence, seasonality, pool.posterior, everywhere=True)
-    return table
+def from_rows(
+    network: Network, covariates: Covariates, evidence: Evidence, prior: ScenarioTable | None
+) -> ScenarioTable:
+    """The evidence's table with its gaps filled in place, from the prior or else from similar segments."""
 
-
-def _filled(network: Network, traits: Traits, evidence: Evidence, prior: Completed | None) -> Completed:
-    def posterior(segment: int) -> Posterior:
-        before = (
-            pool.posterior(segment) if prior is None else Posterior.of(prior.seconds[segment], PRIOR_STRENGTH)
-        )
-        return before.updated(*evidence.tabled(segment), traits.free_flow_s[segment])
+    def posteriors(segments: Ints) -> Iterator[tuple[Ints, Posteriors]]:
+        for some, seconds, weights, _ in evidence.tabled(segments):
+            before = (
+                pool.of(some)
+                if prior is None
+                else Posteriors.of(prior.seconds[some], EVIDENCE.prior_strength)
+            )
+            yield some, before.updated(seconds, weights, covariates.free_flow_s[some])
 
     if evidence.table_counts.min() < evidence.table.shape[1]:
         if prior is None:
-            pool = EmpiricalPrior(network, traits, evidence.tabled)
-        fill_gaps(evidence.table, evidence.table_counts, network, posterior)
-    return Completed(evidence.table, evidence.hours(evidence.row_at_s))
+            pool = EmpiricalPrior(network, covariates, evidence.tabled)
+        fill_gaps(evidence.table, evidence.table_counts, network, posteriors)
+    return ScenarioTable(evidence.table, evidence.hours(evidence.row_at_s))
 
 
-def _repeated(table: Completed) -> Completed:
-    """The same distribution in enough scenarios to show one reading among many."""
-    times = -(-_FEWEST_SCENARIOS // len(table.hours))
-    return table if times == 1 else Completed(np.tile(table.seconds, times), np.tile(table.hours, times))
-
-
-def _unsettle(prior: Completed) -> None:
-    """A prior that never varies keeps its mean, but is not taken as certain."""
-    rng = np.random.default_rng(0)
-    for segment in np.flatnonzero(np.ptp(prior.seconds, axis=1) == 0):
-        delays = np.exp(_CONSTANT_PRIOR_SPREAD * rng.exponential(size=len(prior.hours)))
-        prior.seconds[segment] *= delays / delays.mean()
-
-
-def _blank(evidence: Evidence) -> Completed:
-    """Scenarios that stand for the hours of the log, in their proportions and in random order."""
-    rows = 1000 if len(evidence.table) <= 10_000 else min(500, MAX_CELLS // len(evidence.table))
-    hours = evidence.hours(evidence.log.at_s)
-    order = np.argsort(hours)
+def from_log(
+    network: Network, covariates: Covariates, evidence: Evidence, seasonality: Seasonality | None
+) -> ScenarioTable:
+    """Scenarios for a log alone. They stand for its hours, in their proportions and in random order."""
+    count = len(evidence.table)
+    rows = TABLE.drawn if count <= TABLE.city_segments else min(TABLE.drawn_for_a_city, MAX_CELLS // count)
+    order = np.argsort(evidence.log_hours, kind="stable")
     reached = np.cumsum(evidence.log_weights[order])
-    hours = hours[order][np.searchsorted(reached[:-1], (np.arange(rows) + 0.5) / rows * reached[-1])]
-    return Completed(np.empty((len(evidence.table), rows)), np.random.default_rng(0).permutation(hours))
+    hours = evidence.log_hours[order][reached[:-1].searchsorted((np.arange(rows) + 0.5) / rows * reached[-1])]
+    table = ScenarioTable(np.empty((count, rows)), np.random.default_rng(0).permutation(hours))
+    pool = EmpiricalPrior(network, covariates, evidence.logged)
+    groups = [np.flatnonzero(pool.too_narrow), np.flatnonzero(~pool.too_narrow)]
+    copula = _Copula(network, covariates, evidence, seasonality, pool.of)
+    for segments, posteriors, ranking in copula.ranked(groups, table.hours, None):
+        table.seconds[segments] = posteriors.scenarios(ranking)
+    return table
 
 
-def _add_log(
-    table: Completed,
+def add_log(
+    table: ScenarioTable,
+    strength: Floats,
     network: Network,
-    traits: Traits,
+    covariates: Covariates,
     evidence: Evidence,
     seasonality: Seasonality | None,
-    before: Callable[[int], Posterior],
-    *,
-    everywhere: bool = False,
 ) -> None:
-    """Rewrite the logged segments' times, or with `everywhere` all segments' times.
+    """Rewrite the logged segments' times, where a segment's row counts as `strength` readings, if finite.
 
-    Beliefs say which times a segment takes. Which scenario gets which is a Gaussian copula: the table's own
-    order gives way to the order that the hours and the trips suggest, as the readings outweigh the table.
+    The table's own order of scenarios gives way to the copula's, as the readings outweigh the table.
     """
-    log, starts = evidence.log, evidence.log_starts
-    logged = np.flatnonzero(np.diff(starts))
-    ordinary_s = (
-        log.seconds
-        if seasonality is None
-        else log.seconds / seasonality.mean[evidence.hours(log.at_s), log.segment]
+    own = np.flatnonzero(np.isfinite(strength) & (evidence.log_counts > 0))
+    if not len(own):
+        return
+    # Rewritten segments stay slow in the scenarios in which the rest of the network is.
+    residuals_s = table.residuals_s(np.arange(0, len(strength), 1 + len(strength) // 1000), seasonality)
+    common = rank_scores((residuals_s / (residuals_s.std(axis=1, keepdims=True) + 1e-3)).sum(axis=0))
+    copula = _Copula(
+        network, covariates, evidence, seasonality, lambda j: Posteriors.of(table.seconds[j], strength[j])
     )
-    scores = np.empty(len(log))
-    for segment in logged.tolist():
-        own = slice(starts[segment], starts[segment + 1])
-        posterior = before(segment).updated(
-            ordinary_s[own], evidence.log_weights[own], traits.free_flow_s[segment]
+    for segments, posteriors, ranking in copula.ranked([own], table.hours, common):
+        kept = (strength[segments] / posteriors.weights.sum(axis=1))[:, None]
+        ranking = (1 - kept) * rank_scores(ranking) + kept * rank_scores(table.seconds[segments])
+        table.seconds[segments] = posteriors.scenarios(ranking)
+
+
+def vary_constants(prior: ScenarioTable) -> None:
+    """A prior that never varies keeps its mean, but is not taken as certain."""
+    constant = np.flatnonzero(np.ptp(prior.seconds, axis=1) == 0)
+    delays = np.random.default_rng(0).exponential(size=(len(constant), len(prior.hours)))
+    delays = np.exp(TABLE.constant_prior_spread * delays)
+    prior.seconds[constant] *= delays / delays.mean(axis=1, keepdims=True)
+
+
+@dataclass(frozen=True, eq=False)
+class _Copula:
+    """Posteriors say which times a segment takes. A Gaussian copula says which scenario gets which."""
+
+    network: Network
+    covariates: Covariates
+    evidence: Evidence
+    seasonality: Seasonality | None
+    before: Callable[[Ints], Posteriors]
+
+    def ranked(
+        self, groups: Sequence[Ints], hours: Ints, common: Floats | None
+    ) -> Iterator[tuple[Ints, Posteriors, Floats]]:
+        """Batches from each group of segments, with their posteriors and a ranking of the scenarios."""
+        segments, scores = np.sort(np.concatenate(groups)), self._scores(groups, len(hours))
+        scored = np.isfinite(scores)
+        draws = draw_scores(
+            self.network, self.evidence.log.take(scored), scores[scored], segments, len(hours), common
         )
-        scores[own] = normal_scores(posterior.shares_below(ordinary_s[own]))
+        for group in groups:
+            for some, seconds, weights, _ in self.evidence.logged(group, len(hours)):
+                posteriors = self.before(some).updated(seconds, weights, self.covariates.free_flow_s[some])
+                ranking = draws[segments.searchsorted(some)]
+                if self.seasonality is not None:
+                    mean_s, spread_s = (each.astype(np.float32) for each in posteriors.moments())
+                    ranking *= (spread_s * self.seasonality.spread[:, some]).T.take(hours, axis=1)
+                    ranking += (mean_s * self.seasonality.mean[:, some]).T.take(hours, axis=1)
+                yield some, posteriors, ranking
 
-    segments = np.arange(len(table.seconds)) if everywhere else logged
-    for segment, draw in zip(
-        segments.tolist(), draw_scores(network, log, scores, segments, len(table.hours)), strict=True
-    ):
-        seconds, weights = evidence.logged(segment)
-        posterior = before(segment).updated(seconds, weights, traits.free_flow_s[segment])
-        ranking = (
-            draw if seasonality is None else _by_hour(draw, posterior, seasonality, table.hours, segment)
-        )
-        if not everywhere:
-            share = min(weights.sum() / posterior.weights.sum(), 1)
-            ranking = share * rank_scores(ranking) + (1 - share) * rank_scores(table.seconds[segment])
-        table.seconds[segment] = posterior.column(ranking)
-
-
-def _by_hour(
-    draw: Floats, posterior: Posterior, seasonality: Seasonality, hours: Ints, segment: int
-) -> Floats:
-    """Times that have each scenario's hourly mean and spread."""
-    shares = posterior.weights / posterior.weights.sum()
-    mean_s = shares @ posterior.seconds
-    spread_s = np.sqrt(shares @ (posterior.seconds - mean_s) ** 2)
-    return (
-        mean_s * seasonality.mean[:, segment][hours] + spread_s * seasonality.spread[:, segment][hours] * draw
-    )
+    def _scores(self, groups: Sequence[Ints], width: int) -> Floats:
+        """Each reading's normal score, once its hour is allowed for. NaN outside the groups."""
+        evidence, log = self.evidence, self.evidence.log
+        adjusted_s = log.seconds
+        if self.seasonality is not None:
+            adjusted_s = log.seconds / self.seasonality.mean[evidence.log_hours, log.segment]
+        scores = np.full(len(log), np.nan)
+        for group in groups:
+            for some, _, weights, places in evidence.logged(group[evidence.log_counts[group] > 0], width):
+                seconds = adjusted_s[places]
+                posteriors = self.before(some).updated(seconds, weights, self.covariates.free_flow_s[some])
+                scores[places] = normal_scores(posteriors.shares_below(seconds))
+        return scores

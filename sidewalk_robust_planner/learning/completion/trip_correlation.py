@@ -1,23 +1,37 @@
 """Which segments are slow together, as learned from the times within each trip."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.learning.completion.evidence import Readings
-from sidewalk_robust_planner.learning.completion.similar import touching
+from sidewalk_robust_planner.learning.completion.donors import touching
+from sidewalk_robust_planner.learning.completion.readings import Readings
 from sidewalk_robust_planner.network.graph import Network
 
-# The correlation of two segments before any trip shows it, and how many trips that guess is worth.
-_ASSUMED, _ASSUMED_TRIPS = 0.1, 3
-# How many trips a segment, or a pair, needs before its own correlation counts as much as the network's.
-_OWN_TRIPS = 25
+
+@dataclass(frozen=True, kw_only=True)
+class TripCorrelationParams:
+    """How correlations are shrunk. These are judgements."""
+
+    assumed: float = 0.1
+    """That of two segments before any trip shows it. With 0, a long route would seem almost certain."""
+    assumed_trips: float = 3.0
+    """How many trips that guess is worth."""
+    own_trips: float = 25.0
+    """With so many, and so an error of 0.2, a segment's or a pair's own counts as much as the network's."""
 
 
-def draw_scores(network: Network, log: Readings, scores: Floats, segments: Ints, rows: int) -> Floats:
+TRIP_CORRELATION = TripCorrelationParams()
+
+
+def draw_scores(
+    network: Network, log: Readings, scores: Floats, segments: Ints, rows: int, common: Floats | None
+) -> Floats:
     """Standard normal `[segment, row]` draws for `segments` that correlate as the readings' `scores` do.
 
-    A draw has a part that the whole row shares, and a part that passes from each segment to the next along a
-    spanning tree of the most driven turns. That takes two numbers a segment, not a matrix.
+    A draw has a part that the whole row shares, `common` if given, and a part that passes from each segment
+    to the next along a spanning tree of the most driven turns. That needs no matrix of all segments.
     """
     count = len(network.segments)
     first, second = np.divmod(np.unique(np.dot([count, 1], touching(network))), count)
@@ -31,13 +45,14 @@ def draw_scores(network: Network, log: Readings, scores: Floats, segments: Ints,
 
     rng = np.random.default_rng(0)
     draws = rng.standard_normal((len(segments), rows), dtype=np.float32)
-    for segment in order[link[order] != 0]:
-        draws[segment] = (
-            link[segment] * draws[parent[segment]] + np.sqrt(1 - link[segment] ** 2) * draws[segment]
-        )
-    common = rng.standard_normal(rows)
-    for draw, share in zip(draws, shared[segments], strict=True):
-        draw[:] = np.sqrt(share) * common + np.sqrt(1 - share) * draw
+    draws *= np.sqrt(1 - link[:, None] ** 2).astype(np.float32)
+    for segment, weight in zip(order.tolist(), link[order].tolist(), strict=True):
+        if weight:
+            draws[segment] += weight * draws[parent[segment]]
+    common = (rng.standard_normal(rows) if common is None else common).astype(np.float32)
+    share = shared[segments, None].astype(np.float32)
+    draws *= np.sqrt(1 - share)
+    draws += np.sqrt(share) * common
     return draws
 
 
@@ -63,8 +78,13 @@ def _correlations(
     sums, pairs = (np.bincount(segment, values, count).astype(float) for values in (scores * others, mates))
     far_sums, far_pairs = sums - per_segment(pair_sums), pairs - per_segment(pair_trips)
     pairs_per_trip = max(pairs.sum() / (trip.max() + 1), 1)
-    usual = _shrunk(far_sums.sum(), far_pairs.sum(), _ASSUMED, _ASSUMED_TRIPS * pairs_per_trip)
-    prior_count = _OWN_TRIPS * max(mates.mean(), 1)
+    usual = _shrunk(
+        far_sums.sum(),
+        far_pairs.sum(),
+        TRIP_CORRELATION.assumed,
+        TRIP_CORRELATION.assumed_trips * pairs_per_trip,
+    )
+    prior_count = TRIP_CORRELATION.own_trips * max(mates.mean(), 1)
     shared = np.minimum(
         _shrunk(far_sums, far_pairs, usual, prior_count), _shrunk(sums, pairs, usual, prior_count)
     )
@@ -73,7 +93,12 @@ def _correlations(
     further = (pair_sums - pair_trips * np.sqrt(shared[first] * shared[second])) / np.sqrt(
         (1 - shared[first]) * (1 - shared[second])
     )
-    linked = _shrunk(further, pair_trips, _shrunk(further.sum(), pair_trips.sum(), 0, _OWN_TRIPS), _OWN_TRIPS)
+    linked = _shrunk(
+        further,
+        pair_trips,
+        _shrunk(further.sum(), pair_trips.sum(), 0, TRIP_CORRELATION.own_trips),
+        TRIP_CORRELATION.own_trips,
+    )
     return shared, np.clip(linked, -0.98, 0.98), pair_trips
 
 

@@ -1,3 +1,5 @@
+import shlex
+
 import numpy as np
 import pytest
 from measured import diamond, ordinary, trips, wide
@@ -43,6 +45,25 @@ def test_methods_and_the_robot_are_stored(tmp_path):
     assert model.robot.speed_mps == 2
 
 
+def test_a_default_can_be_named_and_the_reference_solver_gives_the_same_set():
+    save_times(wide(NETWORK, ordinary(NETWORK, 40)), "times.csv")
+    assert fit("times.csv -o m --default svc") == 0
+    ours = planned()
+    assert fit("times.csv -o m --default svc --solver reference") == 0
+    assert planned().method == srp.Svc()
+    assert planned().objective_s == pytest.approx(ours.objective_s, rel=1e-4)
+
+
+def test_it_says_what_was_corrected_and_ends_with_a_command_that_works(capsys):
+    save_times(trips(["a1", "a2"], 1.25 * ordinary(NETWORK, 20)[:, :2]), "log.csv")
+    assert fit("log.csv --prior times.csv -o m") == 0
+    said = capsys.readouterr()
+    assert "corrected on all segments: driving x 1.2" in said.out
+    _, _, *arguments = shlex.split(said.err.splitlines()[-1])
+    assert arguments[:3] == ["route", "net.csv", "m"]
+    assert main(arguments) == 0
+
+
 @pytest.mark.filterwarnings("ignore::sidewalk_robust_planner.InputWarning")
 @pytest.mark.parametrize("risky", [False, True])
 def test_tuning_stores_the_winner_as_the_default(capsys, risky):
@@ -60,6 +81,9 @@ def test_tuning_stores_the_winner_as_the_default(capsys, risky):
         ("missing.csv -o m", "missing.csv"),
         ("times.csv -o m --method elipsoidal", 'did you mean "ellipsoidal"'),
         ("log.csv --prior times.csv -o times.csv", "also an input"),
+        ("times.csv -o log.csv", "would be replaced"),
+        ("times.csv -o m --tune --default svc", "give one of them"),
+        ("times.csv -o m --solver osqp", '"own" or "reference"'),
         ("times.csv -o .", "cannot be written"),
     ],
 )

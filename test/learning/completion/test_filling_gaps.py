@@ -1,6 +1,17 @@
 import numpy as np
 import pytest
-from measured import DAY, HOUR, chain, column, diamond, ordinary, shuffled_week, street, trips, wide
+from measured import (
+    DAY,
+    chain,
+    column,
+    diamond,
+    ordinary,
+    shuffled_week,
+    simulated,
+    street,
+    trips,
+    wide,
+)
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.network.graph import Network
@@ -64,6 +75,7 @@ def test_a_gap_follows_the_one_segment_that_it_moves_with():
     assert np.corrcoef(filled[::2], truth[::2, 2])[0, 1] > 0.9
 
 
+@pytest.mark.filterwarnings("ignore:the times look like")
 def test_a_missing_column_borrows_from_its_own_kind():
     kinds = ["sidewalk", "crossing"] * 6
     network = Network(street(f"s{i}", str(i), str(i + 1), kind=kind) for i, kind in enumerate(kinds))
@@ -73,28 +85,28 @@ def test_a_missing_column_borrows_from_its_own_kind():
     assert column(model, "s1").mean() == pytest.approx(seconds[:, 1].mean(), rel=0.05)
 
 
-def test_a_missing_column_keeps_its_prior():
+def test_a_missing_column_keeps_its_prior_with_the_correction_that_the_others_need():
     network = diamond()
     seconds, prior = ordinary(network, 200), 2 * ordinary(network, 400, seed=1)
     seconds[:, 3] = np.nan
     filled = column(srp.fit(network, wide(network, seconds), prior=wide(network, prior)), "b2")
-    assert filled.mean() == pytest.approx(prior[:, 3].mean())
-    assert filled.std() == pytest.approx(prior[:, 3].std(), rel=0.02)
+    assert filled.mean() == pytest.approx(prior[:, 3].mean() / 2, rel=0.03)
+    assert filled.std() == pytest.approx(prior[:, 3].std() / 2, rel=0.3)
 
 
-def test_old_rows_of_a_table_with_gaps_thin_out():
+def test_a_measured_table_outweighs_a_log_until_it_ages():
     network = diamond()
-    seconds = with_gaps(ordinary(network, 400), 0.05)
-    seconds[:200] *= 3
-    model = srp.fit(network, wide(network, seconds, HOUR * np.arange(400) + np.repeat([0, 365 * DAY], 200)))
-    assert column(model, "a1").mean() < 42
+    table = wide(network, ordinary(network, 500), 300 * np.arange(500))
+    beside, later = (trips(["a1"], [120] * 20, start_s=days * DAY) for days in (1, 900))
+    assert column(srp.fit(network, [table, beside]), "a1").mean() == pytest.approx(
+        (505 * 40 + 20 * 120) / 525, rel=0.02
+    )
+    assert column(srp.fit(network, [table, later]), "a1").mean() > 100
 
 
-def test_a_measured_table_ages_beside_a_newer_log_and_a_simulated_one_does_not():
+def test_a_simulated_table_beside_a_log_is_its_prior():
     network = diamond()
-    seconds, log = ordinary(network, 500), trips(["a1"], [120] * 20, start_s=900 * DAY)
-    measured = srp.fit(network, [wide(network, seconds, 300 * np.arange(500)), log])
-    simulated = srp.fit(network, [wide(network, seconds, shuffled_week(500)), log])
-    assert column(measured, "a1").mean() > 100
-    assert column(simulated, "a1").mean() == pytest.approx((505 * 40 + 20 * 120) / 525, rel=0.02)
-    assert np.array_equal(column(simulated, "b1"), seconds[:, 2])
+    table, log = simulated(network, ordinary(network, 500), shuffled_week(500)), trips(["a1"], [120] * 20)
+    together, named = srp.fit(network, [table, log]), srp.fit(network, log, prior=table)
+    assert np.array_equal(together.scenarios.seconds, named.scenarios.seconds)
+    assert column(together, "a1").mean() > 100
