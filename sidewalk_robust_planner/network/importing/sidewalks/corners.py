@@ -3,14 +3,14 @@
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
-from sidewalk_robust_planner.network.importing.osm.carriageway import lanes_m
 from sidewalk_robust_planner.network.importing.sidewalks.edges import cross, dot, lengths
 from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
 from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role
+from sidewalk_robust_planner.network.importing.sidewalks.sides import narrowest_lanes_m
 from sidewalk_robust_planner.network.importing.sidewalks.sightings import beside
 from sidewalk_robust_planner.network.importing.sidewalks.stations import Stations
 
-_MITRE_M = 4.0
+_MITRE_M = 10.0
 """A corner whose point is further from its stations is cut short."""
 _SHARP_M, _LOOP_M, _RAMP_M = 200.0, 80.0, 30.0
 """Round a block, between two sidewalks that meet: at most; with all between cut off; on different layers."""
@@ -65,14 +65,16 @@ def overlaps(stations: Stations, offset_m: Floats, kerb_m: Floats) -> Bools:
     return cut_off | _between(stations, *np.hstack(loops))
 
 
-def passable(stations: Stations, leaving: Ints, starts: Floats, stops: Floats) -> Bools:
-    """Whether each straight line on from a station crosses no street or fence, and keeps off the lanes."""
+def passable(stations: Stations, last: Ints, first: Ints, starts: Floats, stops: Floats) -> Bools:
+    """Whether each straight line between two stations meets no street or wall, and keeps off the lanes."""
     roadside = stations.roadside
-    layers = roadside.layer[stations.halves.edge[stations.half[leaving]]]
-    clear = np.ones(len(leaving), dtype=bool)
-    clear[roadside.in_the_way(starts, stops, layers, Role.STREET, Role.FENCE).query] = False
+    leaving, entering = (stations.halves.edge[stations.half[each]] for each in (last, first))
+    layers, outdoors = roadside.layer[leaving], roadside.grounded[leaving] & roadside.grounded[entering]
+    hits = roadside.in_the_way(starts, stops, layers, Role.STREET, Role.FENCE, Role.BUILDING)
+    clear = np.ones(len(last), dtype=bool)
+    clear[hits.query[outdoors[hits.query] | (roadside.role[hits.edge] != Role.BUILDING)]] = False
     long = np.flatnonzero(lengths(stops - starts) > 2 * PARAMS.station_m)
-    lane_edge_m = np.array([0.75 * lanes_m(street.tags) / 2 for street in stations.streets])
+    lane_edge_m = stations.by_side(lambda tags, _: narrowest_lanes_m(tags))[::2]
     hits = roadside.near((starts[long] + stops[long]) / 2, lane_edge_m.max())
     hits = hits.where(
         (roadside.role[hits.edge] == Role.STREET) & (roadside.layer[hits.edge] == layers[long[hits.query]])
@@ -81,15 +83,17 @@ def passable(stations: Stations, leaving: Ints, starts: Floats, stops: Floats) -
     return clear
 
 
-def mitres(stations: Stations, last: Ints, first: Ints, stops: Floats, starts: Floats) -> Floats:
-    """Where each two sidewalks meet when drawn on, or else half-way between their ends."""
+def mitres(
+    stations: Stations, last: Ints, first: Ints, stops: Floats, starts: Floats
+) -> tuple[Floats, Bools]:
+    """Where each two sidewalks meet when drawn on, or else half-way between their ends; and which it is."""
     leaving, entering = stations.axis[last], stations.axis[first]
     sine = cross(leaving, entering)
     turns = abs(sine) > 0.2
     ahead_m = cross(starts - stops, entering) / np.where(turns, sine, 1)
     behind_m = cross(leaving, starts - stops) / np.where(turns, sine, 1)
     mitred = turns & (np.minimum(ahead_m, behind_m) > -0.2) & (np.maximum(ahead_m, behind_m) < _MITRE_M)
-    return np.where(mitred[:, None], stops + leaving * ahead_m[:, None], (stops + starts) / 2)
+    return np.where(mitred[:, None], stops + leaving * ahead_m[:, None], (stops + starts) / 2), mitred
 
 
 def _between(stations: Stations, first: Ints, steps: Ints) -> Bools:

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
-import shapely
 
 from sidewalk_robust_planner.files.limits import check_limit
 from sidewalk_robust_planner.network.frame import LatLon
@@ -15,7 +14,7 @@ from sidewalk_robust_planner.network.importing.sidewalks.links.crossings import 
 from sidewalk_robust_planner.network.importing.sidewalks.links.joins import Joins
 from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
 from sidewalk_robust_planner.network.importing.sidewalks.placement import Placement, place
-from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role, WayEdges, roadside_of, solids
+from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role, WayEdges, roadside_of
 from sidewalk_robust_planner.network.importing.sidewalks.sides import source_of
 from sidewalk_robust_planner.network.importing.sidewalks.splicing import Splicer
 from sidewalk_robust_planner.network.importing.sidewalks.stations import Stations
@@ -53,7 +52,7 @@ def derive_sidewalks(survey: Survey, mode: str, datum: LatLon | None = None) -> 
     lengths_m = np.bincount(roadside.owner, roadside.length_m).tolist()
     streets = zip(stations.streets, lengths_m, strict=False)
     sources = np.array([source_of(way.tags, side, mode, m) for way, m in streets for side in SIDES])
-    placement = _outdoors(stations, place(stations, sources, survey, datum), survey)
+    placement = place(stations, sources, survey, datum)
     traced = trace(stations, placement, sources, splicer)
 
     derived = WayEdges(survey, [(way, Role.SIDEWALK) for way in traced.ways])
@@ -61,13 +60,13 @@ def derive_sidewalks(survey: Survey, mode: str, datum: LatLon | None = None) -> 
     mark_level_crossings(stations, derived, splicer)
     joins = Joins(stations, derived, splicer)
     joins.where_they_cross()
-    survey.ways += [
-        *traced.ways,
+    links = [
         *joins.from_loose_ends(traced.loose_ends, placement),
         *joins.from_path_ends(),
         *joins.over_driveways(mode),
     ]
     over_streets = crossings(joins, placement, sources, mode)
+    survey.ways += [*traced.ways, *{frozenset(way.nodes): way for way in links}.values()]
     survey.ways += [way for way, _ in over_streets]
     splicer.apply()
     return list(_notes(stations, placement, Counter(basis for _, basis in over_streets)))
@@ -80,17 +79,3 @@ def _notes(stations: Stations, placement: Placement, bases: Counter[Basis]) -> I
     cramped_m = float((stations.panel_m / stations.panel_count)[stations.panel[placement.cramped]].sum())
     if cramped_m > PARAMS.shortest_m:
         yield f"No room for {km(cramped_m)} of sidewalk beside buildings, fences, driveways or tracks"
-
-
-def _outdoors(stations: Stations, placement: Placement, survey: Survey) -> Placement:
-    """Less the stations of streets that run through a building without being tagged as a passage."""
-    grounded = stations.roadside.grounded[stations.halves.edge[stations.half]]
-    present = placement.present
-    # Walls already end a run of stations, so one of each run says where all of it is.
-    starts = present & ~(np.roll(present, 1) & (np.diff(stations.panel, prepend=-1) == 0))
-    firsts = np.flatnonzero(starts)
-    points = shapely.points(stations.at(firsts, placement.offset_m[firsts]))
-    inside = np.zeros(len(firsts) + 1, dtype=bool)
-    inside[1 + shapely.STRtree(points).query(np.array(solids(survey), dtype=object), "contains")[1]] = True
-    indoors = inside[np.cumsum(starts)] & present & grounded
-    return placement._replace(present=present & ~indoors, cramped=placement.cramped | indoors)

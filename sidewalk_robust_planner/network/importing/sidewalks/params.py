@@ -19,6 +19,8 @@ class SidewalkParams:
     """Added in North America and Australasia, whose streets have wider lanes and a strip of grass."""
     least_offset_m: float = 2.3
     """Half of one lane and half a narrow sidewalk. A street with less room has no sidewalk."""
+    narrow_lanes: float = 0.75
+    """Of their usual width, where walls show the estimate to be too wide: 2.25 m, a car and its mirrors."""
     wall_m: float = 1.0
     """The clearance kept from a wall where there is room."""
     least_wall_m: float = 0.45
@@ -49,6 +51,8 @@ class SidewalkParams:
     """A join this near a node goes to that node."""
     driveway_m: float = 12.0
     """The widest driveway over which two drawn ends are joined."""
+    alongside_m: float = 32.0
+    """A service road that keeps to the sidewalk's line for longer is a frontage road, not an entrance."""
     approach_m: float = 15.0
     """How far from the road a path's steps, gates and kerbs are taken to belong to its entrance."""
     junction_m: float = 22.0

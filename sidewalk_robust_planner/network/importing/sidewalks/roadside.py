@@ -11,6 +11,7 @@ from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.network.importing.osm.rules import way_refusal
 from sidewalk_robust_planner.network.importing.osm.tags import is_rail, is_road, is_walkway, kind, layer
 from sidewalk_robust_planner.network.importing.sidewalks.edges import Edges, Hits, lengths
+from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
 from sidewalk_robust_planner.network.importing.sidewalks.sides import is_street
 from sidewalk_robust_planner.network.importing.survey import Survey, Tags, Way, runs
 from sidewalk_robust_planner.network.robot import Robot
@@ -80,6 +81,12 @@ class WayEdges(Edges):
         return hits.where(
             inside & self.plays(*roles)[hits.edge] & (self.layer[hits.edge] == layers[hits.query])
         )
+
+    def off_the_road(self, points: Floats, layers: Ints) -> Bools:
+        """Whether each point keeps clear of every centre line of a street on its layer."""
+        hits = self.near(points, PARAMS.least_offset_m - 0.3)
+        on_one = (self.role[hits.edge] == Role.STREET) & (self.layer[hits.edge] == layers[hits.query])
+        return np.bincount(hits.query[on_one], minlength=len(points)) == 0
 
     def clear(self, starts: Floats, stops: Floats, layers: Ints) -> Bools:
         """Whether each straight line crosses no street, railway, fence, building or steps."""

@@ -2,7 +2,7 @@
 
 import re
 
-from sidewalk_robust_planner.network.importing.osm.carriageway import SIDES, lanes, on_side
+from sidewalk_robust_planner.network.importing.osm.carriageway import SIDES, lanes, lanes_m, on_side
 from sidewalk_robust_planner.network.importing.osm.tags import ALLOWED, is_road
 from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
 from sidewalk_robust_planner.network.importing.survey import Tags
@@ -75,6 +75,11 @@ def is_minor(tags: Tags) -> bool:
         and not _for_cars_only(tags)
         and tags.get("embedded_rails", "no") == "no"
     )
+
+
+def narrowest_lanes_m(tags: Tags) -> float:
+    """From the centre line to the edge of the lanes, if they are as narrow as lanes come."""
+    return PARAMS.narrow_lanes * lanes_m(tags) / 2
 
 
 def is_public(tags: Tags) -> bool:

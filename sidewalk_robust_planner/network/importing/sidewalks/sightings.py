@@ -13,7 +13,7 @@ from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
 from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role
 from sidewalk_robust_planner.network.importing.sidewalks.stations import Stations
 
-_PARALLEL = np.cos(np.radians(30))
+PARALLEL = np.cos(np.radians(30))
 _PANELS_AT_ONCE = 5_000
 
 
@@ -35,6 +35,7 @@ class Seen(IntEnum):
     """A one-way street that runs against this one-way street."""
 
 
+WALLS = [Seen.BUILDING, Seen.FENCE_END, Seen.FENCE]
 _ALONGSIDE = {
     **dict.fromkeys((Role.PATH, Role.CROSSING, Role.STEPS), Seen.PATH),
     **{role: Seen[role.name] for role in Role if role.name in Seen.__members__},
@@ -101,7 +102,7 @@ def sightings(stations: Stations, reach_m: Floats) -> Floats:
         half, edge = stations.panel_half[pairs.panel], pairs.edge
         own, role = stations.halves.edge[half], roadside.role[edge]
         cosine = (pairs.along_m[1] - pairs.along_m[0]) / np.maximum(roadside.length_m[edge], 1e-9)
-        seen = np.where(abs(cosine) > _PARALLEL, alongside[role], across[role])
+        seen = np.where(abs(cosine) > PARALLEL, alongside[role], across[role])
         own_flow = flow[roadside.owner[own]] * np.where(stations.halves.backward[half], -1, 1)
         seen[(seen == Seen.STREET) & (own_flow * flow[roadside.owner[edge]] * cosine < 0)] = Seen.ONCOMING
         grounded = roadside.grounded[own] & roadside.grounded[edge]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sidewalk_robust_planner.arrays import Floats, Ints
+from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.network.importing.osm.carriageway import SIDES
 from sidewalk_robust_planner.network.importing.sidewalks.blocks import half_edges
 from sidewalk_robust_planner.network.importing.sidewalks.edges import spread
@@ -55,6 +55,7 @@ class Stations:
         self.half: Ints = half[self.panel]
         self.side: Ints = self.half_side[self.half]
         self.block: Ints = halves.block[self.half]
+        self.arm: Ints = self.half_arm[self.half]
         self.in_fan = (ray > 0)[self.panel]
         self.along_m: Floats = (place + 0.5) * (self.panel_m / self.panel_count)[self.panel]
         """From the origin of its panel."""
@@ -86,6 +87,15 @@ class Stations:
         panel = self.panel[stations]
         twin = self.half_panel[self.halves.twin[self.half[stations]]]
         return self.panel_first[twin] + self.panel_count[twin] - 1 - (stations - self.panel_first[panel])
+
+    def lasting(self, found: Bools, length_m: float = PARAMS.shortest_m) -> Bools:
+        """Only the runs of about this length or more. A shorter one is something that crosses at a slant."""
+        steps = int(length_m / PARAMS.station_m / 2)
+        members, found = np.flatnonzero(found), found.copy()
+        after, before = self.after[members], self.before[members]
+        for combine in [np.logical_and] * steps + [np.logical_or] * steps:
+            found[members] = combine(found[members], combine(found[after], found[before]))
+        return found
 
 
 def neighbours(blocks: Ints) -> tuple[Ints, Ints]:

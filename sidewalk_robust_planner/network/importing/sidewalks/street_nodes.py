@@ -1,8 +1,11 @@
 """What stands across a street stands across its sidewalks: gates, fords and level crossings."""
 
+import math
+
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Ints
+from sidewalk_robust_planner.network.importing.sidewalks.edges import cross
 from sidewalk_robust_planner.network.importing.sidewalks.params import PARAMS
 from sidewalk_robust_planner.network.importing.sidewalks.roadside import Role, WayEdges
 from sidewalk_robust_planner.network.importing.sidewalks.sides import is_barrier
@@ -11,6 +14,8 @@ from sidewalk_robust_planner.network.importing.sidewalks.stations import Station
 
 _REACH_M = 20.0
 """From a node of a street to its sidewalks, at most."""
+_LEAST_SINE = 0.35
+"""A sidewalk that meets a track at less than 20 degrees runs along it."""
 _FOR_VEHICLES = ("bollard", "block", "height_restrictor", "toll_booth", "bus_trap", "sump_buster")
 
 
@@ -32,14 +37,22 @@ def repeat_barriers(stations: Stations, derived: WayEdges, sides: Ints, splicer:
 
 
 def mark_level_crossings(stations: Stations, derived: WayEdges, splicer: Splicer) -> None:
-    """Where a street has a level crossing, give its sidewalks one. Over any other track they are dropped."""
-    roadside, survey = stations.roadside, splicer.survey
+    """Where a street has a level crossing, give its sidewalks one. Any other track bars them."""
+    roadside, points = stations.roadside, splicer.survey.points
     hits = roadside.crossed(derived.tails, derived.heads)
-    hits = hits.where(roadside.role[hits.edge] == Role.RAIL)
-    on_streets = set(stations.halves.nodes) if len(hits.edge) else set()
-    tracks = np.unique(roadside.owner[roadside.role == Role.RAIL]).tolist()
-    shared = [node for track in tracks for node in roadside.ways[track].nodes if node in on_streets]
-    level_crossings = np.array([survey.points[node] for node in shared]).reshape(-1, 2)
-    for own, point, along_m in zip(hits.query.tolist(), roadside.places(hits), hits.distance, strict=True):
-        if (np.hypot(*(level_crossings - point).T) < _REACH_M).any():
-            splicer.node_on(derived.ends[own], along_m / derived.length_m[own], 0.0, {"railway": "crossing"})
+    hits = hits.where(
+        (roadside.role[hits.edge] == Role.RAIL) & (roadside.layer[hits.edge] == derived.layer[hits.query])
+    )
+    on_streets = set(stations.halves.nodes)
+    sines = cross((derived.heads - derived.tails)[hits.query], (roadside.heads - roadside.tails)[hits.edge])
+    square = abs(sines) > _LEAST_SINE * derived.length_m[hits.query] * roadside.length_m[hits.edge]
+    for k, (own, edge, place) in enumerate(zip(hits.query, hits.edge, roadside.places(hits), strict=True)):
+        track = roadside.way_of(edge)
+        near = (
+            node for node in track.nodes if node in on_streets and math.dist(points[node], place) < _REACH_M
+        )
+        tags = {"railway": "tram_crossing" if track.tags.get("railway") == "tram" else "crossing"}
+        fraction = float(hits.distance[k] / derived.length_m[own])
+        splicer.node_on(
+            derived.ends[own], fraction, 0.0, tags if square[k] and any(near) else {"crossing": "no"}
+        )

@@ -40,14 +40,15 @@ def trace(stations: Stations, placement: Placement, sources: np.ndarray, splicer
     kept = np.flatnonzero(~placement.cut_off)
     after, before = neighbours(stations.block[kept])
     points = stations.at(kept, placement.offset_m[kept])
-    present, side, arm = placement.present[kept], stations.side[kept], stations.half_arm[stations.half[kept]]
+    present, side, arm = placement.present[kept], stations.side[kept], stations.arm[kept]
+    # Within a panel the stations have seen all that could be in the way.
+    turns = (np.diff(stations.panel[kept], append=-1) != 0) | (kept[after] != kept + 1)
+    turns = np.flatnonzero(present & present[after] & turns)
+    corner, mitred = mitres(stations, kept[turns], kept[after[turns]], points[turns], points[after[turns]])
     step_m = lengths(points[after] - points)
     linked = present & present[after] & (step_m < PARAMS.corner_m)
-    # Within a panel the stations have seen all that could be in the way.
-    turns = np.flatnonzero(
-        linked & ((np.diff(stations.panel[kept], append=-1) != 0) | (kept[after] != kept + 1))
-    )
-    linked[turns] = passable(stations, kept[turns], points[turns], points[after[turns]])
+    for legs in ((points[turns], corner), (corner, points[after[turns]])):
+        linked[turns] &= passable(stations, kept[turns], kept[after[turns]], *legs)
     present &= _chain_m(linked, after, step_m) >= PARAMS.shortest_m
     linked &= present
 
@@ -56,8 +57,9 @@ def trace(stations: Stations, placement: Placement, sources: np.ndarray, splicer
     if not len(firsts):
         return Traced([], firsts, [])
     joints = points.copy()
-    met = lasts[linked[lasts]]
-    joints[met] = mitres(stations, kept[met], kept[after[met]], points[met], points[after[met]])
+    joints[turns[linked[turns]]] = corner[linked[turns]]
+    rounded = turns[mitred & goes_on[turns] & goes_on[before[turns]]]
+    points[rounded] = joints[rounded]
     starts = np.where(linked[before[firsts], None], joints[before[firsts]], points[firsts])
 
     straight = abs(cross(points - points[before], points[after] - points)) < 1e-6

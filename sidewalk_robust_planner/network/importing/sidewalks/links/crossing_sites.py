@@ -135,7 +135,7 @@ def _first_clear(joins: Joins, placement: Placement, mouths: Ints, taken: Bools)
     window = stations.panel_first[stations.half_panel[mouths], None] + ahead
     inside = window < len(stations)
     window = window * inside
-    inside &= stations.half_arm[stations.half[window]] == stations.half_arm[mouths, None]
+    inside &= stations.arm[window] == stations.half_arm[mouths, None]
     cornered = placement.cut_off & ~placement.median
     clear = inside & ~stations.in_fan[window] & ~cornered[window] & ~cornered[stations.opposite(window)]
     first = np.where(clear.any(axis=1), window[np.arange(len(window)), clear.argmax(axis=1)], -1)

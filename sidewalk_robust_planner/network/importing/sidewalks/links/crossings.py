@@ -40,7 +40,7 @@ def crossings(joins: Joins, placement: Placement, sources: np.ndarray, mode: str
         tags = crossing_tags(stations.streets[street].tags, mapped=mapped, public=public)
         return tags | _WITH_LIGHTS if lit else tags
 
-    drawn = []
+    drawn: dict[frozenset[str], tuple[Way, Basis]] = {}
     for k in np.flatnonzero(landings.complete(_unobstructed(found, landings, joins))).tolist():
         site, street = found[k], stations.streets[streets[k]]
         mapped, junction = site.basis is Basis.MAPPED, node_tags.get(site.node, {})
@@ -54,8 +54,9 @@ def crossings(joins: Joins, placement: Placement, sources: np.ndarray, mode: str
         source = TAGGED if mapped or (tagged[k] and site.basis is Basis.MINOR) else ASSUMED
         tags = tags_of(streets[k], mapped, site.node in public and not site.through, lit)
         if len(nodes) > 1:
-            drawn.append((Way(f"{street.label}X", nodes, tags, street.osm_way, source), site.basis))
-    return drawn
+            way = Way(f"{street.label}X", nodes, tags, street.osm_way, source)
+            drawn.setdefault(frozenset((nodes[0], nodes[-1])), (way, site.basis))
+    return list(drawn.values())
 
 
 def _on_street(joins: Joins, site: Site, tags: Tags) -> str:

@@ -25,6 +25,7 @@ class Entrances:
 
     def __init__(self, roadside: WayEdges, street_nodes: list[str], splicer: Splicer) -> None:
         self._roadside, self._splicer, self._tags = roadside, splicer, splicer.survey.node_tags
+        self._on_streets = set(street_nodes)
         self.meeting: dict[str, list[int]] = defaultdict(list)
         """The edges of walkways and driveways at each node."""
         for edge in np.flatnonzero(roadside.plays(*WALKWAYS, Role.DRIVEWAY)).tolist():
@@ -55,7 +56,8 @@ class Entrances:
         if guards:
             fraction = min(max(fraction, 0.02), 0.98)
         if node is None:
-            node = self._splicer.node_on(ends, fraction, 0.0 if guards else snap_m)
+            fixed = guards or not self._on_streets.isdisjoint(ends)
+            node = self._splicer.node_on(ends, fraction, 0.0 if fixed else snap_m)
         else:
             self._splicer.insert(ends, fraction, node)
         for toward_head, tags in guards:

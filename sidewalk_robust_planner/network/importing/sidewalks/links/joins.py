@@ -113,7 +113,9 @@ class Joins:
         return list(free), np.array(list(free.values()), dtype=int)
 
     def _reachable(self, hits: Hits, index: Edges, points: Floats, layers: np.ndarray) -> Hits:
-        return hits.where(self.drawn.clear(points[hits.query], index.places(hits), layers[hits.query]))
+        starts, stops, layers = points[hits.query], index.places(hits), layers[hits.query]
+        safe = self.drawn.off_the_road(starts, layers) & self.drawn.off_the_road(stops, layers)
+        return hits.where(safe & self.drawn.clear(starts, stops, layers))
 
     def _points(self, nodes: list[str]) -> Floats:
         return np.array([self.splicer.survey.points[node] for node in nodes]).reshape(-1, 2)

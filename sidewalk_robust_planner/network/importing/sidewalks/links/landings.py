@@ -71,6 +71,8 @@ class Landings:
         level = [self._joins.entrances.on_the_level(edge) for edge in hits.edge[paths].tolist()]
         usable[paths] = np.array(level, dtype=bool) & ~self._bare[row[paths]]
         beside = dot(index.places(hits) - self.middle[row], self._normal[row]) > PARAMS.least_offset_m - 0.5
+        if on == _DRAWN:
+            usable &= index.off_the_road(index.places(hits), self.layer[row])
         hits = hits.where(usable & beside & (hits.distance <= reach_m[row])).firsts()
         row = rows[hits.query]
         if on == _DERIVED:
