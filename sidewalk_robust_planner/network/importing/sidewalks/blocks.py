@@ -31,7 +31,7 @@ class HalfEdges(NamedTuple):
 
 
 def half_edges(roadside: WayEdges) -> HalfEdges:
-    """The half-edges of the streets. A block starts at a junction, if it has one."""
+    """The half-edges of the streets. A block starts at a junction or a dead end, if it has one."""
     index: dict[str, int] = {}
     distinct: dict[frozenset[str], int] = {}
     for edge in np.flatnonzero(roadside.role == Role.STREET).tolist():
@@ -53,7 +53,7 @@ def half_edges(roadside: WayEdges) -> HalfEdges:
     following = anticlockwise[twin]
     turn = np.where(following == twin, np.pi, (heading[following] - heading + np.pi) % (2 * np.pi) - np.pi)
 
-    order, block = _cycles(following.tolist(), np.argsort(degrees[tail] < 3, kind="stable").tolist())
+    order, block = _cycles(following.tolist(), np.argsort(degrees[tail] == 2, kind="stable").tolist())
     place = np.argsort(order)
     return HalfEdges(
         edges[order],

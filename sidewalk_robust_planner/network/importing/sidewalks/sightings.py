@@ -97,7 +97,7 @@ def sightings(stations: Stations, reach_m: Floats) -> Floats:
         is_one_way(way.tags) * (-1 if way.tags.get("oneway") == "-1" else 1) for way in stations.streets
     ]
     found = np.full((len(Seen), len(stations)), np.inf, dtype=np.float32)
-    half_m = PARAMS.station_m / 2
+    half_m = 0.55 * PARAMS.station_m
     for pairs in beside(stations, reach_m, half_m):
         half, edge = stations.panel_half[pairs.panel], pairs.edge
         own, role = stations.halves.edge[half], roadside.role[edge]

@@ -48,8 +48,8 @@ class Stations:
         self.half_panel: Ints = np.flatnonzero(ray == 0)
         self.half_side: Ints = 2 * roadside.owner[halves.edge] + halves.backward
         """Twice the street's index, and 1 more on its left."""
-        self.half_arm: Ints = np.cumsum((halves.degree > 2) | (np.diff(halves.block, prepend=-1) > 0)) - 1
-        """Numbers the stretches from one junction to the next."""
+        self.half_arm: Ints = np.cumsum((halves.degree != 2) | (np.diff(halves.block, prepend=-1) > 0)) - 1
+        """Numbers the stretches from one junction or dead end to the next."""
 
         self.panel, place = spread(self.panel_count)
         self.half: Ints = half[self.panel]
