@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -31,7 +31,6 @@ def join(
     """
     segments = [_turned(segment, positions) for segment in segments]
     _settle(segments, positions)
-    nodes = _Nodes(positions, frame)
     loose = [
         (index, end)
         for index, segment in enumerate(segments)
@@ -41,6 +40,7 @@ def join(
     cuts = _touches(segments, loose)
     names = [[segment.from_node, segment.to_node] for segment in segments]
     moved = [segments[index].id or names[index][end] for index, end in loose if names[index][end]]
+    unnamed = {}
     for index, end in loose:
         node, point = _ends(segments[index])[end]
         if node and (index, end) not in cuts.meeting and math.dist(positions[node], point) <= REACH_M:
@@ -49,40 +49,44 @@ def join(
             cuts.shift(index, 0.0 if end else math.dist(positions[node], point))
             segments[index] = replace(segments[index], line=longer)
         else:
-            names[index][end] = nodes.at(point)
+            unnamed[index, end] = point
+    stops = {index: _stops(_line(segments[index]), along) for index, along in sorted(cuts.along.items())}
+    wanted = [*unnamed.values(), *(point for own in stops.values() for _, point in own)]
+    nodes = _nodes_at(wanted, positions, frame)
+    for (index, end), point in unnamed.items():
+        names[index][end] = nodes[point]
     pieces = [
         piece
         for index, segment in enumerate(segments)
-        for piece in _pieces(segment, names[index], cuts.along.get(index, []), nodes)
+        for piece in _pieces(
+            segment, names[index], [(m, nodes[p]) for m, p in stops.get(index, ())], positions
+        )
     ]
     return pieces, list(dict.fromkeys(moved))
 
 
-class _Nodes:
-    """The nodes by place. A new one is named after its latitude and longitude, so it keeps its name."""
+def _nodes_at(points: list[Position], positions: dict[str, Position], frame: MapFrame) -> dict[Position, str]:
+    """The node at each point. A new one is named after its latitude and longitude, so it keeps its name."""
+    from scipy.spatial import KDTree
 
-    def __init__(self, positions: dict[str, Position], frame: MapFrame) -> None:
-        self.positions = positions
-        self._frame = frame
-        self._cells: dict[tuple[int, int], dict[Position, str]] = defaultdict(dict)
-        for node, point in positions.items():
-            self._cells[_cell(point)].setdefault(point, node)
-
-    def at(self, point: Position) -> str:
-        column, row = _cell(point)
-        cells = product((column - 1, column, column + 1), (row - 1, row, row + 1))
-        near = [
-            (math.dist(p, point), node) for cell in cells for p, node in self._cells.get(cell, {}).items()
-        ]
-        if near and min(near)[0] <= JOIN_M:
-            return min(near)[1]
-        lat, lon = self._frame.to_lat_lon(point)
+    if not (points := list(dict.fromkeys(points))):
+        return {}
+    known = {point: node for node, point in reversed(positions.items())}
+    places = list(dict.fromkeys([*known, *points]))
+    found = {}
+    neighbours = KDTree(places).query_ball_point(points, JOIN_M)
+    for point, rows, (lat, lon) in zip(points, neighbours, frame.to_lat_lon(points).tolist(), strict=True):
+        if near := [
+            (math.dist(places[row], point), known[places[row]]) for row in rows if places[row] in known
+        ]:
+            found[point] = min(near)[1]
+            continue
         node = f"n{lat:.6f}_{lon:.6f}"
-        while node in self.positions:
+        while node in positions:
             node += "+"
-        self.positions[node] = point
-        self._cells[column, row][point] = node
-        return node
+        positions[node] = point
+        found[point] = known[point] = node
+    return found
 
 
 class _Cuts:
@@ -94,10 +98,6 @@ class _Cuts:
 
     def shift(self, index: int, by_m: float) -> None:
         self.along[index] = [distance + by_m for distance in self.along[index]]
-
-
-def _cell(point: Position) -> tuple[int, int]:
-    return math.floor(point[0] / JOIN_M), math.floor(point[1] / JOIN_M)
 
 
 def _line(segment: Segment) -> Floats:
@@ -167,20 +167,28 @@ def _touches(segments: list[Segment], loose: list[tuple[int, int]]) -> _Cuts:
     return cuts
 
 
-def _pieces(segment: Segment, names: list[str], cuts: list[float], nodes: _Nodes) -> Iterator[Segment]:
+def _stops(line: Floats, cuts: list[float]) -> list[tuple[float, Position]]:
+    """The distance and point of each cut that is clear of the line's ends and of the cut before it."""
+    along = distances_along(line)
+    stops: list[tuple[float, Position]] = []
+    for cut in sorted(cuts):
+        if (stops[-1][0] if stops else 0.0) + JOIN_M < cut < along[-1] - JOIN_M:
+            x, y = (float(np.interp(cut, along, axis)) for axis in line.T)
+            stops.append((cut, (x, y)))
+    return stops
+
+
+def _pieces(
+    segment: Segment, names: list[str], cuts: list[tuple[float, str]], positions: dict[str, Position]
+) -> Iterator[Segment]:
     line = _line(segment)
     along = distances_along(line)
     total_m = float(along[-1])
-    stops = [(0.0, names[0])]
-    for cut in sorted(cuts):
-        if stops[-1][0] + JOIN_M < cut < total_m - JOIN_M:
-            x, y = (float(np.interp(cut, along, axis)) for axis in line.T)
-            stops.append((cut, nodes.at((x, y))))
-    stops.append((total_m, names[1]))
+    stops = [(0.0, names[0]), *cuts, (total_m, names[1])]
     for (start, tail), (stop, head) in pairwise(stops):
         bends = line[(along > start + 1e-3) & (along < stop - 1e-3)]
         share = (stop - start) / total_m if len(stops) > 2 else 1.0
-        points = np.vstack([nodes.positions[tail], bends, nodes.positions[head]])
+        points = np.vstack([positions[tail], bends, positions[head]])
         pulled_m = float(distances_along(points)[-1]) - (stop - start)
         yield replace(
             segment,

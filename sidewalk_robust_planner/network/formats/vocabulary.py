@@ -125,8 +125,8 @@ def suggestion(field: str, value: str, free_text: bool = False) -> str:
             if words <= _STEPS or (words & _SIDEWALKS and words <= _SIDEWALKS | _NOT | _ABSENT)
             else set()
         )
-    elif _words(field) & _STEPS:
-        return "" if plain(value) in _NO or _words(field) & _NOT else STEPS
+    elif re.search("stair|steps|step_?(count|free)", field):
+        return "" if (plain(value) in _NO) != bool(re.search("free|^no_?st", field)) else STEPS
     elif plain(value) in _NO and (_PRESENCE.fullmatch(field) or (field in ("type", "kind") and value != "0")):
         return MISSING
     if words & _STEPS and not words & _NOT:

@@ -29,7 +29,6 @@ from sidewalk_robust_planner.network.importing.osm.tags import (
     is_road,
     is_walkway,
     layer,
-    sidewalks_as_tags,
     width_m,
 )
 from sidewalk_robust_planner.network.importing.sidewalks.derive import derive_sidewalks
@@ -110,7 +109,7 @@ def _sorted_out(
             if reason:
                 line = np.array([survey.points[node] for node in way.nodes])
                 road = way.tags if is_road(way.tags) else None
-                dropped.append(Dropped(reason, line, sidewalks_as_tags(road or {}), road))
+                dropped.append(Dropped(reason, line, road))
             else:
                 usable.append(way._replace(source="shared") if rules.is_shared(way.tags, robot) else way)
     return usable, dropped

@@ -1,13 +1,14 @@
 """The result of an import: a network, and what was left out of it."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.network.importing.osm.tags import sidewalks_as_tags
 from sidewalk_robust_planner.network.importing.survey import Tags
 from sidewalk_robust_planner.network.legs import distances_along
 
@@ -17,8 +18,6 @@ class Dropped(NamedTuple):
 
     reason: str
     line: Floats
-    tagged_sidewalks: int = 0
-    """On how many sides this road has a sidewalk that is only a tag."""
     road: Tags | None = None
     """Its tags, if it is a road."""
 
@@ -56,23 +55,11 @@ def nothing_left(name: object, dropped: list[Dropped]) -> InputError:
     reasons = Counter(one.reason[:36] for one in dropped).most_common(4)
     why = f" (dropped: {', '.join(f'{count:,} {reason}' for reason, count in reasons)})" if reasons else ""
     advice = "Check the area, any --bbox, and the robot's limits."
-    if tagged := tagged_sidewalks(dropped):
-        advice = f"{tagged} Try --sidewalks tagged."
+    if any(sidewalks_as_tags(one.road) for one in dropped if one.road):
+        advice = "Its roads give their sidewalks only as tags: try --sidewalks tagged."
     elif any(one.road for one in dropped):
         advice += " Where the map has only streets, try --sidewalks assumed."
     return InputError(f"{name}: has no sidewalks that the robot can use{why}. {advice}")
-
-
-def tagged_sidewalks(dropped: Iterable[Dropped]) -> str:
-    """A sentence on the sidewalks that the map has only as tags, if it has any."""
-    roads = [(road.length_m, road.tagged_sidewalks) for road in dropped if road.tagged_sidewalks]
-    if not roads:
-        return ""
-    return (
-        f"{km(sum(m for m, _ in roads))} of road gives its sidewalks only as tags"
-        f" ({km(sum(m * sides for m, sides in roads))} of sidewalk). The robot never drives on a centre line,"
-        " so they are missing unless they are also drawn as ways of their own."
-    )
 
 
 def km(length_m: float) -> str:

@@ -11,7 +11,7 @@ from sidewalk_robust_planner.network.graph import DERIVED
 from sidewalk_robust_planner.network.importing.conflicts.intersections import Intersection, Lines
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece
 from sidewalk_robust_planner.network.importing.osm.rules import barrier_line_refusal, node_refusal
-from sidewalk_robust_planner.network.importing.osm.tags import kerb_m, kerb_type, same_level
+from sidewalk_robust_planner.network.importing.osm.tags import kerb_m, kerb_type, layer
 from sidewalk_robust_planner.network.importing.survey import Tags, Way
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.robot import Robot
@@ -59,7 +59,9 @@ def stop_at_lines(
 ) -> Stops:
     """Cut the pieces where they pass through a barrier line with no opening. New nodes go in `xy`."""
     found = [
-        one for one in barriers.intersections(pieces) if _faces(pieces[one.piece], barriers.ways[one.line])
+        one
+        for one in barriers.intersections(pieces)
+        if _faces(one, pieces[one.piece], barriers.ways[one.line])
     ]
     cuts: dict[int, dict[float, str]] = defaultdict(dict)
     blocked, severed = {}, set()
@@ -73,12 +75,19 @@ def stop_at_lines(
     return Stops(parts, blocked, severed)
 
 
-def _faces(piece: Piece, barrier: Way) -> bool:
-    """A tunnel passes the wall at its mouth. A derived sidewalk is placed too roughly to meet a kerb."""
-    if barrier.tags.get("barrier") == "kerb" and piece.way.source in DERIVED and piece.kind != "crossing":
+def _faces(one: Intersection, piece: Piece, barrier: Way) -> bool:
+    """Whether the barrier stands in the piece's way, if the piece passes it."""
+    kind, tags = barrier.tags.get("barrier", ""), piece.way.tags
+    if kind == "kerb" and piece.way.source in DERIVED and piece.kind != "crossing":
+        # A derived sidewalk is placed too roughly to tell on which side of the kerb it runs.
         return False
-    passage = piece.way.tags.get("tunnel") == "building_passage" and "wall" in barrier.tags.get("barrier", "")
-    return not passage and same_level(piece.way.tags, barrier.tags)
+    if "wall" in kind or kind == "cliff":
+        # A tunnel's mouth and a bridge's abutment are in a wall.
+        at_its_end = piece.node_at(one.place) in (piece.way.nodes[0], piece.way.nodes[-1])
+        return tags.get("tunnel") != "building_passage" and not (
+            at_its_end and layer(tags) != layer(barrier.tags)
+        )
+    return True
 
 
 def _passages(

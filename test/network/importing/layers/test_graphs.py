@@ -103,3 +103,15 @@ def test_an_osmnx_graph_that_knows_no_kerbs_says_so(tags):
     with pytest.warns(InputWarning) as said:
         from_networkx(graph)
     assert any("routes may lead over them" in str(one.message) for one in said) == (not tags)
+
+
+def test_an_edge_over_a_street_of_the_graph_is_a_crossing_there():
+    graph = networkx.Graph()
+    graph.add_nodes_from(
+        (node, {"x": x, "y": y}) for node, (x, y) in enumerate([(0, 0), (80, 0), (40, -9), (40, 9)])
+    )
+    graph.add_edge(0, 1, highway="footway")
+    graph.add_edge(2, 3, highway="primary", width="8")
+    with pytest.warns(InputWarning, match="1 carriageway"):
+        network = from_networkx(graph)
+    assert [(round(s.length_m), s.crosses) for s in network.segments] == [(35, ""), (10, "primary"), (35, "")]

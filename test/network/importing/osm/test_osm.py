@@ -7,7 +7,7 @@ import pytest
 from maps import CROSSING, FOOTWAY, ORIGIN, SIDEWALK, by_id, distance_m, from_osm, write_osm
 
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.network.importing.maps import read_map
+from sidewalk_robust_planner.network.importing.maps import import_map, read_map
 from sidewalk_robust_planner.network.robot import Robot
 
 RAISED = {"barrier": "kerb", "kerb": "raised"}
@@ -172,3 +172,33 @@ def test_too_many_highways_are_refused_unless_a_box_leaves_few(tmp_path, monkeyp
     with pytest.raises(InputError, match=r"limit of 2 highways \(see --bbox"):
         from_osm(tmp_path, nodes, ways)
     assert from_osm(tmp_path, nodes, ways, bbox=(24.93, 60.16, 24.95, 60.18)).network.segments
+
+
+@pytest.mark.parametrize("key", ["public_transport", "railway"])
+def test_a_platform_carries_a_sidewalk_on_and_one_that_joins_nothing_is_left_out(tmp_path, key):
+    nodes = {n: (20 * n, 0) for n in range(1, 5)} | {5: (0, 9), 6: (20, 9)}
+    ways = {
+        1: ([1, 2], SIDEWALK),
+        3: ([3, 4], SIDEWALK),
+        2: ([2, 3], {key: "platform"}),
+        4: ([5, 6], {key: "platform"}),
+    }
+    assert from_osm(tmp_path, nodes, ways).network.segment_ids == ("w1:1-2", "w2:2-3", "w3:3-4")
+
+
+def test_a_program_gives_the_commands_options_as_keywords(tmp_path):
+    (tmp_path / "robot.yaml").write_text("width_m: 2.6")
+    path = write_osm(tmp_path, NODES, WAYS)
+    network = import_map(
+        path, robot=tmp_path / "robot.yaml", datum=(60.2, 24.9), bbox="24,60,25,61", timezone="CET"
+    )
+    assert (network.segment_ids, network.datum.lat, network.timezone) == (("w12:3-9", "w12:9-4"), 60.2, "CET")
+    with pytest.raises(InputError, match='drawn, tagged or assumed, not "all"'):
+        import_map(path, sidewalks="all")
+
+
+def test_progress_only_rises(tmp_path):
+    shares = []
+    from_osm(tmp_path, NODES, WAYS, progress=shares.append)
+    assert len(shares) > 3
+    assert shares == sorted(shares)

@@ -17,6 +17,8 @@ WAYS = {
         "tunnel=building_passage", "tunnel=yes|level=-1", "bridge=yes|level=1", "indoor=no",
         "construction=minor", "conveying=no", "wheelchair=limited", "surface=grass|footway:surface=asphalt",
         "foot:conditional=yes @ (08:00-20:00)", "footway=sidewalk|kerb:left=raised",
+        "highway=cycleway|sidewalk=both", "highway=cycleway|segregated=no", "mtb:scale=0", "tracktype=grade1",
+        "highway=platform|area=yes|railway=platform|tram=yes",
         "highway=platform|kerb=raised", "highway=path|informal=yes|surface=compacted",
     ],
     "carriageway": [
@@ -34,7 +36,7 @@ WAYS = {
     "too steep": ["incline=-15%", "incline=7°", "incline=1:6", "incline=steep"],
     "surface=gravel": ["surface=gravel", "surface=asphalt;gravel"],
     "smoothness=bad": ["smoothness=bad", "smoothness=good;bad"],
-    "surface=ground": ["highway=path|informal=yes", "highway=bridleway|foot=yes"],
+    "surface=ground": ["highway=path|informal=yes", "highway=bridleway|foot=yes", "tracktype=grade5"],
     "crossing forbidden": ["footway=crossing|crossing=no"],
     "indoors": ["indoor=yes", "highway=corridor", "level=2", "tunnel=yes|level=-3"],
     "lift": ["highway=elevator"],
@@ -42,6 +44,10 @@ WAYS = {
     "under construction": ["highway=construction|construction=footway", "construction=yes"],
     "kerb too high": ["footway=crossing|kerb=raised"],
     "wheelchair=no": ["wheelchair=no"],
+    "mountain bike trail": ["mtb:scale=1", "mtb:scale=3+", "mtb:scale:uphill=2"],
+    "impassable": ["impassable=yes", "obstacle=vegetation", "ladder=yes"],
+    "highway=ford": ["highway=ford"],
+    "edge of a railway platform": ["highway=platform|area=yes|railway=platform"],
 }  # fmt: skip
 NODES = {
     None: [
@@ -67,6 +73,7 @@ NODES = {
     "wheelchair=no": ["railway=subway_entrance|wheelchair=no", "shop=mall|entrance=yes|wheelchair=no"],
     "door": ["door=hinged", "entrance=staircase"],
     "lift": ["highway=elevator|wheelchair=yes"],
+    "ford": ["highway=ford", "ford=yes"],
     "crossing forbidden": ["crossing=no"],
 }  # fmt: skip
 
@@ -91,6 +98,26 @@ def test_the_robots_profile_decides():
         None,
     ]
     assert rules.way_refusal(tags("highway=footway|width=1"), Robot(width_m=1)) == "too narrow"
+
+
+def test_a_robot_with_leave_uses_private_ways_but_no_forbidden_one_and_opens_no_gate():
+    robot = Robot(private_ways=True)
+    ways = [rules.way_refusal(tags(text, highway="path"), robot) for text in ("access=private", "foot=no")]
+    assert ways == [None, "no public access on foot"]
+    assert rules.node_refusal(tags("barrier=gate|access=private"), robot) == "gate"
+
+
+@pytest.mark.parametrize(
+    ("text", "is_open"),
+    {
+        "highway=service": True, "highway=cycleway": True, "highway=track|tracktype=grade1": True,
+        "highway=track": False, "highway=residential": False, "highway=service|access=private": False,
+        "highway=cycleway|foot=no": False,
+    }.items(),
+)  # fmt: skip
+def test_shared_ways_are_held_to_the_same_rules(text, is_open):
+    robot = Robot(shared_ways=("service", "track", "cycleway"))
+    assert (rules.way_refusal(tags(text), robot) is None) is is_open
 
 
 @pytest.mark.parametrize(
