@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 _NUMBER = r"(\d+(?:\.\d*)?|\.\d+)"
 _METRES_IN = {
@@ -19,6 +20,7 @@ _ROUGHLY = re.compile(r"^(?:[~≈<>≤≥=]+|ca\.?|approx\.?|about)")
 _LONGEST = 100
 
 
+@lru_cache(maxsize=1024)
 def metres(text: str, *, largest: bool = False) -> float | None:
     """`2`, `2,5 m`, `150 cm`, `6'6"`; the smallest or largest of `1-2` or `1;2`. None if unreadable."""
     lengths: list[float] = []
@@ -35,6 +37,7 @@ def metres(text: str, *, largest: bool = False) -> float | None:
     return round((max if largest else min)(lengths), 6) if lengths else None
 
 
+@lru_cache(maxsize=1024)
 def slope_percent(text: str) -> float | None:
     """The steepest of `8%`, `-5°`, `1:12`, `80‰` or `5-10%`, without its sign. None if unreadable.
 

@@ -70,10 +70,10 @@ def command(
     check_outputs((output, kinds.NETWORK), (plot, kinds.PICTURE), inputs=[*maps, *(keep_out or ()), robot])
     from sidewalk_robust_planner.network.connectivity import gaps
     from sidewalk_robust_planner.network.formats.geojson import save_network
-    from sidewalk_robust_planner.network.importing.maps import read_map
+    from sidewalk_robust_planner.network.importing.maps import collector_paused, read_map
     from sidewalk_robust_planner.network.importing.report import describe
 
-    with _progress(maps) as report:
+    with _progress(maps) as report, collector_paused():
         imported = read_map(
             *maps,
             bbox=bbox,

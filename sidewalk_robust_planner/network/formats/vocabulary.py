@@ -69,12 +69,13 @@ _ABSENT = {
 }
 _NO = {"no", "n", "false", "f", "0", "none", "absent", "not present", "does not exist"}
 _PRESENCE = re.compile(
-    r"(has|is)?_?(sidewalks?|sw|swk|footway|footpath)?_?(exists?|existing|present|presence|status)?"
+    r"(has|is)?_?(sidewalks?|sw|swk|footway|footpath)?_?(exists?|existing|present|presence|status|(?P<kind>type|kind))?"
 )
 _KIND_FIELD = re.compile(r"typ|class|kind|categ|use$|feat|facil|layer|function|barrier|railway|status")
 _FREE_TEXT = re.compile(
     r"name|nm$|^(on_?|cross_?)?st(reet)?(_|\d|$)|^road$|addr|desc|note|comment|remark|loc|^from|^to|id$"
 )
+_OUR_OWN = ("crosses", "signal", "from", "to")
 _MOST_VALUES = 40
 """A field with more values than this holds names or notes, and not classes."""
 
@@ -120,14 +121,16 @@ def suggestion(field: str, value: str, free_text: bool = False) -> str:
     """What a value suggests that its line is, if anything: `STEPS`, `ROAD`, `RAIL`, `FENCE` or `MISSING`."""
     words, of_kind = _words(value), bool(_KIND_FIELD.search(field))
     if free_text or (_FREE_TEXT.search(field) and not of_kind):
-        words = (
-            words
-            if words <= _STEPS or (words & _SIDEWALKS and words <= _SIDEWALKS | _NOT | _ABSENT)
-            else set()
+        # A name counts only if it says nothing else: "Stairs" does, and "Spanish Steps" does not.
+        telling = (
+            _STEPS | _SIDEWALKS | _NOT | _ABSENT | (_ROADS | _ROAD_CLASSES if "desc" in field else set())
         )
+        words = words if words <= telling else set()
     elif re.search("stair|steps|step_?(count|free)", field):
         return "" if (plain(value) in _NO) != bool(re.search("free|^no_?st", field)) else STEPS
-    elif plain(value) in _NO and (_PRESENCE.fullmatch(field) or (field in ("type", "kind") and value != "0")):
+    elif (
+        plain(value) in _NO and (found := _PRESENCE.fullmatch(field)) and not (found["kind"] and value == "0")
+    ):
         return MISSING
     if words & _STEPS and not words & _NOT:
         return STEPS
@@ -148,7 +151,7 @@ def doubts(lines: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, tuple[int,
     total = 0
     for total, properties in enumerate(lines, 1):  # noqa: B007
         for field, value in properties.items():
-            if isinstance(value, str | int | float):
+            if isinstance(value, str | int | float) and field not in _OUR_OWN:
                 values[field][value.strip()[:200] if isinstance(value, str) else plain(value)] += 1
     found = {}
     for field, counts in values.items():

@@ -24,6 +24,8 @@ _SHOPS_WORTH = {
 
 def worth(tags: Mapping[str, str]) -> float:
     """How many ordinary shops a place counts as. The figures are our judgement, not measurements."""
+    if tags.keys().isdisjoint(KEYS):
+        return 0
     return max((_SHOPS_WORTH[k].get(tags[k], int(k == "shop")) for k in KEYS if k in tags), default=0)
 
 

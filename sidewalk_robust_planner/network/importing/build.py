@@ -1,16 +1,13 @@
 """From a survey to the network that one robot can drive."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import shapely
 
 from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.network.frame import MapFrame
-from sidewalk_robust_planner.network.graph import Network, Segment
-from sidewalk_robust_planner.network.importing.attractions import attractions_near
+from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.importing.conflicts.barrier_lines import with_kerb_lines
 from sidewalk_robust_planner.network.importing.conflicts.intersections import Lines
 from sidewalk_robust_planner.network.importing.conflicts.resolve import resolve
@@ -20,19 +17,17 @@ from sidewalk_robust_planner.network.importing.nearby import mapped_lines
 from sidewalk_robust_planner.network.importing.options import ImportOptions
 from sidewalk_robust_planner.network.importing.osm import areas, rules
 from sidewalk_robust_planner.network.importing.osm.assumptions import assumptions
-from sidewalk_robust_planner.network.importing.osm.pieces import Piece, cut, junctions
+from sidewalk_robust_planner.network.importing.osm.pieces import cut, junctions
 from sidewalk_robust_planner.network.importing.osm.platforms import with_platforms
 from sidewalk_robust_planner.network.importing.osm.signals import without_poles
 from sidewalk_robust_planner.network.importing.osm.tags import (
-    direction,
-    ground_layer,
     is_road,
     is_walkway,
     layer,
-    width_m,
 )
+from sidewalk_robust_planner.network.importing.segments import segments_of
 from sidewalk_robust_planner.network.importing.sidewalks.derive import derive_sidewalks
-from sidewalk_robust_planner.network.importing.survey import Survey, Tags, Way, runs
+from sidewalk_robust_planner.network.importing.survey import Survey, Tags, Way, remembering, runs
 from sidewalk_robust_planner.network.robot import Robot
 
 _OF_THE_CROSSING = ("kerb", "curb", "sloped_curb", "crossing", "wheelchair")
@@ -50,7 +45,7 @@ def build(survey: Survey, options: ImportOptions) -> Imported:
     survey = with_platforms(survey).projected(frame)
     survey.node_tags = with_kerb_lines(survey.node_tags, survey.barriers)
     options.progress(0.5)
-    notes = [] if options.sidewalks == "drawn" else derive_sidewalks(survey, options.sidewalks)
+    notes = [] if options.sidewalks == "drawn" else derive_sidewalks(survey, options.sidewalks, datum)
     options.progress(0.65)
     xy = survey.points
 
@@ -59,7 +54,8 @@ def build(survey: Survey, options: ImportOptions) -> Imported:
     open_squares = [area for area in squares if not rules.way_refusal(area.tags, robot)]
     closed_squares = [area for area in squares if rules.way_refusal(area.tags, robot)]
     ways += areas.outlines([*open_squares, *closed_squares], ways, xy)
-    verdicts = [(way, rules.way_refusal(way.tags, robot)) for way in ways]
+    refusal = remembering(lambda tags: rules.way_refusal(tags, robot))
+    verdicts = [(way, refusal(way.tags)) for way in ways]
     driven = {way.label for way, reason in verdicts if not reason and is_road(way.tags)}
     traffic = Traffic([*(way for way in survey.ways if is_road(way.tags)), *survey.rails], xy, driven)
     barriers = Lines(survey.barriers, xy)
@@ -82,7 +78,7 @@ def build(survey: Survey, options: ImportOptions) -> Imported:
         raise nothing_left(survey.name, dropped)
     options.progress(0.85)
     network = Network(
-        _with_attractions([_segment(piece, traffic) for piece in pieces], pieces, survey),
+        segments_of(pieces, traffic, survey),
         positions=xy,
         datum=datum,
         timezone=options.timezone or "UTC",
@@ -140,41 +136,3 @@ def _obstacles(survey: Survey, barriers: Lines) -> list[Any]:
         if way.tags.get("kerb") not in ("flush", "lowered") and layer(way.tags) >= 0
     ]
     return lines + [one.shape for one in (*survey.buildings, *survey.waters)]
-
-
-def _segment(piece: Piece, traffic: Traffic) -> Segment:
-    tags = piece.way.tags
-    heading = 0 if tags.get("area") == "yes" else direction(tags)
-    nodes, points = (piece.nodes[::-1], piece.points[::-1]) if heading < 0 else (piece.nodes, piece.points)
-    as_crossing = {**tags, "footway": "crossing"} if piece.kind == "crossing" else tags
-    return Segment(
-        id=piece.id,
-        from_node=nodes[0],
-        to_node=nodes[-1],
-        length_m=round(piece.length_m, 3),
-        width_m=round(width_m(as_crossing), 2),
-        kind=piece.kind,
-        oneway=heading != 0,
-        osm_way=piece.way.osm_way,
-        name=tags.get("name", ""),
-        signal=piece.signal,
-        source=piece.way.source,
-        crosses=piece.crosses,
-        button=piece.button,
-        layer=ground_layer(tags) or (layer(tags) if layer(tags) and _passes_a_road(piece, traffic) else 0),
-        line=np.array(points) if len(points) > 2 else None,
-    )
-
-
-def _passes_a_road(piece: Piece, traffic: Traffic) -> bool:
-    """With a `layer` alone, a way is a tunnel or a bridge only if it goes under or over something."""
-    return not piece.crosses and traffic.tree.query(shapely.linestrings(piece.points), "crosses").size > 0
-
-
-def _with_attractions(segments: list[Segment], pieces: Sequence[Piece], survey: Survey) -> list[Segment]:
-    if not survey.attractions:
-        return segments
-    shops = np.array(survey.attractions)
-    middles = np.array([np.add(piece.points[0], piece.points[-1]) / 2 for piece in pieces])
-    found = attractions_near(middles, shops[:, :2], shops[:, 2]).round(1).tolist()
-    return [replace(s, attractions=worth) if worth else s for s, worth in zip(segments, found, strict=True)]

@@ -1,7 +1,9 @@
 """Importing a map of any format."""
 
+import gc
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import compress
 from os import PathLike
@@ -12,7 +14,7 @@ import numpy as np
 import shapely
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
-from sidewalk_robust_planner.network.connectivity import component_of
+from sidewalk_robust_planner.network.connectivity import component_of, shapes_of
 from sidewalk_robust_planner.network.formats.features import Collection, read_features
 from sidewalk_robust_planner.network.formats.load import format_of
 from sidewalk_robust_planner.network.formats.nav2_file import read_nav2
@@ -76,6 +78,19 @@ def import_map(
     ).network
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """An import makes millions of small objects and no cycles, so looking for cycles only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@collector_paused()
 def read_map(
     *paths: str | Path,
     bbox: Any = None,
@@ -174,7 +189,7 @@ def _within(imported: Imported, box: Box, name: str) -> Imported:
 def _outside(imported: Imported, path: str | Path, robot: Robot, name: str) -> Imported:
     network = imported.network
     polygons = read_keep_out(path, network.frame)
-    lines = shapely.STRtree([shapely.linestrings(network.line(i)) for i in range(len(network.segments))])
+    lines = shapely.STRtree(shapes_of(network))
     touched = lines.query(polygons, "dwithin", robot.width_m / 2)[1].tolist()
     if not touched:
         warnings.warn(f"{path}: no keep-out polygon touches the network", InputWarning, stacklevel=2)

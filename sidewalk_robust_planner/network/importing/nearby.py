@@ -9,12 +9,13 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from sidewalk_robust_planner.network.connectivity import shapes_of
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.importing.conflicts.intersections import Lines
 from sidewalk_robust_planner.network.importing.conflicts.traffic import crossed, traffic_width_m
 from sidewalk_robust_planner.network.importing.osm.rules import barrier_line_refusal
 from sidewalk_robust_planner.network.importing.osm.tags import ground_layer, is_road
-from sidewalk_robust_planner.network.importing.survey import Footprint, Tags
+from sidewalk_robust_planner.network.importing.survey import Footprint, Tags, remembering
 from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.network.surroundings import (
     BARRIER,
@@ -41,13 +42,14 @@ def mapped_lines(
     traffic: Lines, barriers: Lines, buildings: Sequence[Footprint], robot: Robot
 ) -> Surroundings:
     """All of them, but for driveways, which lead to doors, and the barriers that this robot can pass."""
+    width_m = remembering(traffic_width_m)
     lines = [
         MappedLine(
             ROAD if is_road(way.tags) else RAIL,
             np.array(points),
             crossed(way.tags),
             way.tags.get("name", ""),
-            width_m=round(traffic_width_m(way.tags), 1),
+            width_m=round(width_m(way.tags), 1),
             layer=ground_layer(way.tags),
         )
         for way, points in zip(traffic.ways, traffic.points, strict=True)
@@ -81,9 +83,7 @@ def with_near_surroundings(network: Network) -> Network:
     around = network.surroundings
     if not len(around):
         return network
-    lines = [network.line(index) for index in range(len(network.segments))]
-    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    segments = shapely.linestrings(np.concatenate(lines), indices=owners)
+    segments = shapes_of(network)
     marks = KDTree(
         shapely.get_coordinates(shapely.segmentize(segments[shapely.length(segments) > 0], _SPACING_M))
     )

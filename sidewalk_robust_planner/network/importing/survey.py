@@ -1,9 +1,9 @@
 """What a reader finds in a map, before any robot is considered."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress, groupby
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import shapely
@@ -13,6 +13,7 @@ from sidewalk_robust_planner.network.frame import LatLon, MapFrame, central_datu
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.mending import strays, warn_of
 
+_Answer = TypeVar("_Answer")
 _AS_WRITTEN = ("name", "id", "_id", "_u_id", "_v_id")
 _OVERRULED = ("highway", "surface", "foot", "access", "barrier", "kerb", "wheelchair")
 """Where both are given, the schema's value is only the nearest that it allows to the one in `ext:`."""
@@ -113,9 +114,32 @@ class Survey:
 
 def runs(nodes: Sequence[str], present: Container[str]) -> Iterator[list[str]]:
     """The stretches of a way whose nodes are all present, with no node doubled."""
+    if len(set(nodes)) == len(nodes) > 1 and all(map(present.__contains__, nodes)):
+        yield list(nodes)
+        return
     for inside, group in groupby((node for node, _ in groupby(nodes)), present.__contains__):
         if inside and len(run := list(group)) > 1:
             yield run
+
+
+def shapes_of(ways: Sequence[Way], xy: Mapping[str, Position]) -> Any:
+    """An array of the ways as shapely lines. All their nodes must be present."""
+    if not ways:
+        return np.empty(0, dtype=object)
+    owners = np.repeat(np.arange(len(ways)), [len(way.nodes) for way in ways])
+    return shapely.linestrings([xy[node] for way in ways for node in way.nodes], indices=owners)
+
+
+def remembering(question: Callable[[Tags], _Answer]) -> Callable[[Tags], _Answer]:
+    """The same function, asked only once of equal tags. Most of a town's ways are tagged like another."""
+    answers: dict[tuple[tuple[str, str], ...], _Answer] = {}
+
+    def answer(tags: Tags) -> _Answer:
+        if (key := tuple(tags.items())) not in answers:
+            answers[key] = question(tags)
+        return answers[key]
+
+    return answer
 
 
 def tags_of(properties: Mapping[str, Any]) -> dict[str, str]:

@@ -174,7 +174,7 @@ def test_our_own_file_keeps_its_frame_unless_told_otherwise(tmp_path, run):
 @pytest.mark.parametrize(
     ("ways", "options", "message"),
     [
-        (ROAD, [], "no sidewalks that the robot can use (dropped: 1 carriageway). 1.50 km of road gives"),
+        (ROAD, [], "no sidewalks that the robot can use (dropped: 1 carriageway). Its roads give"),
         ({}, [], "has no sidewalks"),
         ({1: ([101, 102], SIDEWALK)}, [], "has ways but not their nodes"),
         (WAYS, ["--bbox", "60.1,24.9,60.2,25.0"], "--bbox"),

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from sidewalk_robust_planner.network.graph import DERIVED
 from sidewalk_robust_planner.network.importing.conflicts.intersections import Intersection, Lines
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece
 from sidewalk_robust_planner.network.importing.osm.rules import barrier_line_refusal, node_refusal
@@ -78,9 +77,6 @@ def stop_at_lines(
 def _faces(one: Intersection, piece: Piece, barrier: Way) -> bool:
     """Whether the barrier stands in the piece's way, if the piece passes it."""
     kind, tags = barrier.tags.get("barrier", ""), piece.way.tags
-    if kind == "kerb" and piece.way.source in DERIVED and piece.kind != "crossing":
-        # A derived sidewalk is placed too roughly to tell on which side of the kerb it runs.
-        return False
     if "wall" in kind or kind == "cliff":
         # A tunnel's mouth and a bridge's abutment are in a wall.
         at_its_end = piece.node_at(one.place) in (piece.way.nodes[0], piece.way.nodes[-1])

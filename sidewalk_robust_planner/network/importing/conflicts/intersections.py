@@ -12,7 +12,7 @@ import shapely
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece
 from sidewalk_robust_planner.network.importing.osm.tags import same_level
-from sidewalk_robust_planner.network.importing.survey import Way, runs
+from sidewalk_robust_planner.network.importing.survey import Way, runs, shapes_of
 from sidewalk_robust_planner.network.joining import Position
 
 _AT_A_NODE_M = 0.02
@@ -35,6 +35,7 @@ class Lines:
 
     def __init__(self, ways: Iterable[Way], xy: Mapping[str, Position]) -> None:
         self.ways = [way._replace(nodes=run) for way in ways for run in runs(way.nodes, xy)]
+        self._xy = xy
         self.points = [[xy[node] for node in way.nodes] for way in self.ways]
         self.through: dict[str, list[tuple[int, int]]] = defaultdict(list)
         """For each node, the lines through it and its place on each."""
@@ -45,9 +46,7 @@ class Lines:
     @cached_property
     def tree(self) -> Any:
         """A shapely index of the lines, in their order."""
-        owners = np.repeat(np.arange(len(self.points)), [len(line) for line in self.points])
-        points = list(chain.from_iterable(self.points))
-        return shapely.STRtree(shapely.linestrings(points, indices=owners) if points else [])
+        return shapely.STRtree(shapes_of(self.ways, self._xy))
 
     def neighbours(self, node: str) -> Iterator[tuple[int, str]]:
         """The nodes one step from this one, each with the line that leads there."""
@@ -62,6 +61,7 @@ class Lines:
         found = [
             Intersection(index, place, line, line_place, True)
             for index, piece in enumerate(pieces)
+            if not self.through.keys().isdisjoint(piece.nodes)
             for place, node in enumerate(piece.nodes)
             for line, line_place in self.through.get(node, ())
         ]
@@ -76,7 +76,7 @@ class Lines:
 def _steps(lines: Sequence[Sequence[Position]]) -> tuple[Floats, Ints, Ints]:
     """Each straight step as [tail, head], with its line and its number along that line."""
     counts = np.array([len(line) for line in lines])
-    points = np.array(list(chain.from_iterable(lines)))
+    points = np.fromiter(chain.from_iterable(chain.from_iterable(lines)), float).reshape(-1, 2)
     owners = np.repeat(np.arange(len(lines)), counts)
     rows = np.flatnonzero(owners[:-1] == owners[1:])
     firsts = np.cumsum(counts) - counts

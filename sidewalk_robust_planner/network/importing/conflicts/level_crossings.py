@@ -58,12 +58,15 @@ def mark_crossings(
         if marks_a_crossing(tags) or tags.get("railway") in _RAIL_NODES
     }
     mapped.update(node for piece in pieces if _is_mapped(piece) for node in piece.nodes)
+    derived = (piece.way for piece in pieces if piece.kind == "crossing" and piece.way.source in DERIVED)
+    at_a_mapped_node = {id(way) for way in derived if not mapped.isdisjoint(way.nodes)}
     for one in traffic.intersections(pieces):
         piece = pieces[one.piece]
         node = piece.node_at(one.place)
         if _passes_over(one, piece, traffic, walkways[node], node in mapped):
             tags = traffic.ways[one.line].tags
-            refusal = "" if node in mapped or _is_mapped(piece) else _unmapped(piece, tags, one.shared)
+            allowed = node in mapped or _is_mapped(piece) or id(piece.way) in at_a_mapped_node
+            refusal = "" if allowed else _unmapped(piece, tags, one.shared)
             passages[one.piece].append(
                 _Passage(piece.metres_to(one.place), crossed(tags), [one.line], refusal)
             )
@@ -77,10 +80,12 @@ def mark_crossings(
 
 
 def _is_mapped(piece: Piece) -> bool:
-    """Whether its own tags call it a crossing. A link only joins a path to the road."""
+    """Whether the map's own tags call it a crossing. A link only joins a path to the road."""
+    if piece.kind != "crossing" or piece.way.source in DERIVED:
+        return False
     tags = piece.way.tags
     uses = (tags.get(key) for key in ("footway", "path", "cycleway"))
-    return piece.kind == "crossing" and ("crossing" in uses or marks_a_crossing(tags))
+    return "crossing" in uses or marks_a_crossing(tags)
 
 
 def _passes_over(one: Intersection, piece: Piece, traffic: Traffic, walkways: int, mapped: bool) -> bool:
@@ -108,9 +113,7 @@ def _unmapped(piece: Piece, tags: Tags, shared: bool) -> str:
 
 def _by_tags(piece: Piece, traffic: Traffic, node_tags: Mapping[str, Tags]) -> Iterator[_Passage]:
     """What only the tags say is crossed, since an extract may hold the walkways alone."""
-    if piece.kind == "crossing" and piece.way.source in DERIVED and (what := piece.way.tags.get("crosses")):
-        yield _Passage(0.0, what, [])
-    elif what := _RAIL_NODES.get(piece.way.tags.get("railway", "")):
+    if what := _RAIL_NODES.get(piece.way.tags.get("railway", "")):
         yield from (_Passage(along_m, what, []) for along_m in piece.along_m)
     for place, node in enumerate(piece.nodes):
         if (tags := node_tags.get(node)) is None:

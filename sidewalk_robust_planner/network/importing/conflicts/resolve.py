@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sidewalk_robust_planner.network.importing.conflicts.barrier_lines import stop_at_lines
+from sidewalk_robust_planner.network.importing.conflicts.barrier_nodes import stop_at_barriers
 from sidewalk_robust_planner.network.importing.conflicts.dead_ends import end_at_road_edges
 from sidewalk_robust_planner.network.importing.conflicts.intersections import Lines
 from sidewalk_robust_planner.network.importing.conflicts.level_crossings import mark_crossings
 from sidewalk_robust_planner.network.importing.conflicts.traffic import Traffic
 from sidewalk_robust_planner.network.importing.imported import Dropped
-from sidewalk_robust_planner.network.importing.osm.barriers import stop_at_barriers
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece
 from sidewalk_robust_planner.network.importing.osm.signals import mark_buttons, mark_signals
 from sidewalk_robust_planner.network.importing.survey import Tags

@@ -33,7 +33,7 @@ def crossed(tags: Tags) -> str:
 
 def worst(crossed_values: Iterable[str]) -> str:
     """The most dangerous of several things that one segment crosses."""
-    return min(crossed_values, key=lambda value: (_BY_DANGER.index(value.removesuffix("_link")), value))
+    return min(set(crossed_values), key=lambda value: (_BY_DANGER.index(value.removesuffix("_link")), value))
 
 
 def traffic_width_m(tags: Tags) -> float:

@@ -9,6 +9,7 @@ from typing import Any
 import shapely
 
 from sidewalk_robust_planner.errors import InputWarning
+from sidewalk_robust_planner.network.connectivity import shapes_of
 from sidewalk_robust_planner.network.formats.features import LINE, POINT, POLYGON, Collection
 from sidewalk_robust_planner.network.formats.geojson import read_network, stated_datum
 from sidewalk_robust_planner.network.formats.properties import segment_fields
@@ -48,7 +49,13 @@ def import_lines(file: Collection, robot: Robot, datum: LatLon | None, timezone:
     barriers = [
         Dropped(reason, point) for tags, point in points if (reason := rules.node_refusal(tags, robot))
     ]
-    features, dropped, others = list(file.features), [], []
+    features, dropped = list(file.features), []
+    others = [
+        (tags, xy[start:stop])
+        for _, feature in file.each(POLYGON)
+        if _stands(tags := tags_of(feature.properties()))
+        for start, stop in pairwise(feature.breaks)
+    ]
     for number, feature in file.each(LINE):
         if reason := refusal(feature.properties(), robot):
             lines = [xy[start:stop] for start, stop in pairwise(feature.breaks)]
@@ -65,8 +72,13 @@ def import_lines(file: Collection, robot: Robot, datum: LatLon | None, timezone:
     return overlaid(imported, others, points, robot, file.name)
 
 
+def _stands(tags: Mapping[str, str]) -> bool:
+    """Whether a polygon is a building or a fence, and so part of the surroundings."""
+    return "highway" not in tags and ("building" in tags or "barrier" in tags)
+
+
 def _warn_of_losses(file: Collection, datum: LatLon | None) -> None:
-    polygons = [str(number) for number, _ in file.each(POLYGON)]
+    polygons = [str(number) for number, one in file.each(POLYGON) if not _stands(tags_of(one.properties()))]
     warn_of(file.name, polygons, "are polygons, which were ignored: see --keep-out", "features")
     if file.has("from") and not (datum or stated_datum(file)):
         warnings.warn(
@@ -82,7 +94,7 @@ def _barred(imported: Imported, barriers: list[Dropped], name: str) -> Imported:
     if not barriers:
         return imported
     network = imported.network
-    lines = shapely.STRtree([shapely.linestrings(network.line(i)) for i in range(len(network.segments))])
+    lines = shapely.STRtree(shapes_of(network))
     found, segments = lines.query(shapely.points([one.line[0] for one in barriers]), "dwithin", JOIN_M)
     reasons = {int(segment): barriers[one].reason for one, segment in zip(found, segments, strict=True)}
     cuts = [barriers[one] for one in sorted(set(found))]

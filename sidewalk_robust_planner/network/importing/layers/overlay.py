@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import shapely
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.network.graph import Network, Segment
@@ -13,7 +15,7 @@ from sidewalk_robust_planner.network.importing.conflicts.traffic import Traffic
 from sidewalk_robust_planner.network.importing.imported import Imported, nothing_left
 from sidewalk_robust_planner.network.importing.nearby import mapped_lines
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece
-from sidewalk_robust_planner.network.importing.osm.sorting import add_line, is_a_line
+from sidewalk_robust_planner.network.importing.osm.sorting import add_footprint, add_line, is_a_line
 from sidewalk_robust_planner.network.importing.osm.tags import is_road
 from sidewalk_robust_planner.network.importing.survey import Survey, Tags, Way
 from sidewalk_robust_planner.network.joining import Position
@@ -45,12 +47,15 @@ def overlaid(
     for tags, line in lines:
         if is_a_line(tags):
             add_line(others, Way("", nodes_of(line), tags))
+        if len(line) > 3:
+            add_footprint(others, tags, partial(shapely.polygons, line))
     traffic = Traffic([*(way for way in others.ways if is_road(way.tags)), *others.rails], xy)
     barriers = Lines(others.barriers, xy)
     node_tags = {node: tags for tags, point in points if tags for node in nodes_of(point)}
     if not (
         traffic.ways
         or barriers.ways
+        or others.buildings
         or any(tags.keys() & {"highway", "railway"} for tags in node_tags.values())
     ):
         return imported
@@ -65,7 +70,7 @@ def overlaid(
     segments = [
         _segment(p, network.segments[network.index_of(p.way.label)], drawn_m[p.way.label]) for p in pieces
     ]
-    around = Surroundings([*network.surroundings, *mapped_lines(traffic, barriers, [], robot)])
+    around = Surroundings([*network.surroundings, *mapped_lines(traffic, barriers, others.buildings, robot)])
     network = Network(
         segments, positions=xy, datum=network.datum, timezone=network.timezone, surroundings=around
     )

@@ -10,14 +10,15 @@ import shapely
 
 from sidewalk_robust_planner.network.importing.osm.squares import lines_across, shape_of
 from sidewalk_robust_planner.network.importing.osm.tags import direction, is_road
-from sidewalk_robust_planner.network.importing.survey import Area, Tags, Way, runs
+from sidewalk_robust_planner.network.importing.survey import Area, Tags, Way, runs, shapes_of
 from sidewalk_robust_planner.network.joining import Position
 
 
 def outlines(areas: Sequence[Area], ways: Sequence[Way], xy: Mapping[str, Position]) -> list[Way]:
     """The outer rings, except where a way or an earlier area already runs: that may be a road or steps."""
     on_rings = {node for area in areas for ring in area.outer for node in ring}
-    drawn = {frozenset(step) for way in ways for step in pairwise(way.nodes) if step[0] in on_rings}
+    touching = (way for way in ways if not on_rings.isdisjoint(way.nodes))
+    drawn = {frozenset(step) for way in touching for step in pairwise(way.nodes) if step[0] in on_rings}
     found = []
     for area in areas:
         for run in (run for ring in area.outer for run in runs(ring, xy)):
@@ -42,14 +43,15 @@ def across(
     """Straight ways over each area between its entrances, given the `usable` ways and outlines."""
     if not areas or not usable:
         return
+    on_rings = {node for area in areas for ring in (*area.outer, *area.inner) for node in ring}
     neighbours: dict[str, set[str]] = defaultdict(set)
-    for way in usable:
+    for way in (way for way in usable if not on_rings.isdisjoint(way.nodes)):
         for tail, head in pairwise(way.nodes):
             neighbours[tail].add(head)
             neighbours[head].add(tail)
-    ways = shapely.STRtree([_line(way, xy) for way in usable])
+    ways = shapely.STRtree(shapes_of(usable, xy))
     in_the_way = [way for way in refused if _divides_a_square(way.tags)]
-    walls = shapely.STRtree([*obstacles, *(_line(way, xy) for way in in_the_way)])
+    walls = shapely.STRtree([*obstacles, *shapes_of(in_the_way, xy)])
 
     for area in areas:
         if (shape := shape_of(area, xy)) is None:
@@ -79,10 +81,6 @@ def across(
         )
         for tail, head in lines_across(shape, entrances, corners, known, crossed, xy):
             yield Way(f"{area.label}x", [tail, head], area.tags, area.osm_way)
-
-
-def _line(way: Way, xy: Mapping[str, Position]) -> Any:
-    return shapely.linestrings([xy[node] for node in way.nodes])
 
 
 def _two_way(way: Way) -> bool:

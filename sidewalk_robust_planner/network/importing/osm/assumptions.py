@@ -5,6 +5,7 @@ from collections.abc import Container, Sequence
 
 from sidewalk_robust_planner.files.text import quoted
 from sidewalk_robust_planner.network.frame import MapFrame
+from sidewalk_robust_planner.network.graph import DERIVED
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece
 from sidewalk_robust_planner.network.importing.osm.tags import (
     is_walkway,
@@ -38,6 +39,8 @@ def assumptions(
             f"Kerbs: {unknown:,} of {len(crossings):,} crossing segments have none mapped, so count as flush"
         )
     usable = [way for way in usable if asked_for(way.nodes)]
+    # A derived way's tags are ours, so say nothing of the map.
+    usable = [way for way in usable if way.source not in DERIVED]
     measured = sum(tagged_width_m(way.tags) is not None for way in usable)
     if measured < len(usable):
         notes.append(
@@ -47,11 +50,12 @@ def assumptions(
         examples = ", ".join(quoted(tag) for tag, _ in ignored.most_common(3))
         notes.append(f"Unreadable tags, which were ignored: {ignored.total():,}, such as {examples}")
     outlines = [Way("", ring, area.tags) for area in survey.areas for ring in (*area.outer, *area.inner)]
-    walkways = (way for way in (*survey.ways, *outlines) if is_walkway(way.tags) and asked_for(way.nodes))
+    drawn = (way for way in survey.ways if way.source not in DERIVED)
+    walkways = (way for way in (*drawn, *outlines) if is_walkway(way.tags) and asked_for(way.nodes))
     if clipped := sum(any(node not in survey.points for node in way.nodes) for way in walkways):
         notes.append(f"Walkways clipped by the edge of the extract, and kept as far as it goes: {clipped:,}")
     return notes
 
 
 def _has_kerb_tags(piece: Piece, survey: Survey) -> bool:
-    return any(map(names_a_kerb, [piece.way.tags, *(survey.node_tags.get(node, {}) for node in piece.nodes)]))
+    return any(map(names_a_kerb, [piece.way.tags, *filter(None, map(survey.node_tags.get, piece.nodes))]))

@@ -55,7 +55,8 @@ class Piece:
         return list(accumulate(map(math.dist, self.points, self.points[1:]), initial=0.0))
 
     def metres_to(self, place: float) -> float:
-        return float(np.interp(place, range(len(self.points)), self.along_m))
+        tail = math.floor(place)
+        return self.along_m[tail] + math.dist(self.points[tail], self.point_at(place))
 
     def place_at(self, along_m: float) -> float:
         """A place within 5 cm of a node is that node, unless it is an end."""

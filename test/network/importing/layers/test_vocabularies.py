@@ -4,7 +4,7 @@ import json
 import shlex
 
 import pytest
-from maps import ORIGIN, feature, line, lon_lat, point, write_geojson
+from maps import ORIGIN, feature, line, lon_lat, point, polygon, write_geojson
 
 from sidewalk_robust_planner.cli.main import main
 from sidewalk_robust_planner.errors import InputError, InputWarning
@@ -131,6 +131,8 @@ def test_so_does_a_nodes(layer):
         ("SW_Exists", "Y", "N"),
         ("has_sidewalk", 1, 0),
         ("HasStairs", False, True),
+        ("sidewalk_type", "Concrete", "None"),
+        ("Description", "Beside Mill Road", "Road"),
         ("art", None, "Treppe"),
     ],
 )
@@ -184,6 +186,12 @@ def test_roads_and_fences_that_where_leaves_out_are_still_crossed_or_in_the_way(
 
 def test_an_edited_network_is_judged_again_for_another_robot(layer):
     assert total_m(layer({}, {"crosses": "tram"}), robot=Robot(crosses_rails=False)) == 300
+    assert total_m(layer({}, {"crosses": "road"})) == 400
+
+
+def test_a_layers_buildings_are_its_surroundings(layer):
+    network = import_map(layer({}, {}, polygon([(9, 9), (19, 9), (19, 19)], building="yes")))
+    assert [one.kind for one in network.surroundings] == ["building"]
 
 
 @pytest.mark.parametrize(
