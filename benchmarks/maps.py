@@ -1,5 +1,6 @@
 """Import and load at one and ten times central Helsinki, and load at 200,000 segments."""
 
+import argparse
 import json
 import tempfile
 import time
@@ -10,7 +11,6 @@ from pathlib import Path
 from meters import alone, peak_mb
 
 HELSINKI = Path(__file__).resolve().parents[2] / "shared" / "data" / "maps" / "helsinki.osm.pbf"
-GRID_SIDE = 317
 
 
 def tile(copies: int, path: Path) -> None:
@@ -31,17 +31,17 @@ def tile(copies: int, path: Path) -> None:
                     writer.add(found.replace(id=found.id + shift, **changes))  # type: ignore[union-attr]
 
 
-def grid(path: Path) -> None:
-    """A square grid of about 200,000 segments."""
+def grid(side: int, path: Path) -> None:
+    """A square grid with this many nodes a side."""
     from sidewalk_robust_planner.network.formats.geojson import save_network
     from sidewalk_robust_planner.network.frame import LatLon
     from sidewalk_robust_planner.network.graph import Network, Segment
 
-    places = {f"{x}_{y}": (40.0 * x, 40.0 * y) for x in range(GRID_SIDE) for y in range(GRID_SIDE)}
+    places = {f"{x}_{y}": (40.0 * x, 40.0 * y) for x in range(side) for y in range(side)}
     pairs = (
         (f"{x}_{y}", head)
-        for x in range(GRID_SIDE)
-        for y in range(GRID_SIDE)
+        for x in range(side)
+        for y in range(side)
         for head in (f"{x + 1}_{y}", f"{x}_{y + 1}")
         if head in places
     )
@@ -93,36 +93,38 @@ def measure(job: Callable[[Path], None], path: Path, repeats: int) -> tuple[floa
 
 
 def main() -> None:
-    print("| Job | Peer | CPU s | Peer's | Ratio | Added MB | Peer's | Ratio | Target |")
-    print("|---|---|--:|--:|--:|--:|--:|--:|---|")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="twice Helsinki, a small grid, and no repeats")
+    quick = parser.parse_args().quick
+    copies, side, repeats = (2, 70, 1) if quick else (10, 317, 2)
+    print("| Job | Peer | CPU s | Peer's | Ratio | Added MB | Peer's | Ratio |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|")
 
-    def row(
-        name: str, peer: str, ours: tuple[float, float], theirs: tuple[float, float], target: str
-    ) -> None:
+    def row(name: str, peer: str, ours: tuple[float, float], theirs: tuple[float, float]) -> None:
         seconds = f"{ours[0]:.2f} | {theirs[0]:.2f} | {ours[0] / theirs[0]:.1f}"
         memory = f"{ours[1]:.0f} | {theirs[1]:.0f} | {ours[1] / max(theirs[1], 1):.1f}"
-        print(f"| {name} | {peer} | {seconds} | {memory} | {target} |", flush=True)
+        print(f"| {name} | {peer} | {seconds} | {memory} |", flush=True)
 
     with tempfile.TemporaryDirectory() as scratch:
         one, ten, large = (Path(scratch, name) for name in ("one.pbf", "ten.pbf", "grid.geojson"))
         if HELSINKI.exists():
             alone(tile, 1, one)
-            alone(tile, 10, ten)
+            alone(tile, copies, ten)
             for name, job, suffix in (
                 ("Import OpenStreetMap", run_import, ".pbf"),
                 ("Load", run_load, ".geojson"),
                 ("Import bare lines", run_import, ".json"),
-            ):
+            )[: 1 if quick else None]:
                 for map_ in (one, ten) if suffix == ".json" else ():
                     alone(bare_lines, map_.with_suffix(".geojson"), map_.with_suffix(suffix))
-                small = alone(measure, job, one.with_suffix(suffix), 3)
-                big = alone(measure, job, ten.with_suffix(suffix), 2)
-                row(f"{name}, ten times Helsinki", "Helsinki once", big, small, "linear: ratios about 10")
-        alone(grid, large)
+                small = alone(measure, job, one.with_suffix(suffix), repeats)
+                big = alone(measure, job, ten.with_suffix(suffix), repeats)
+                row(f"{name}, {copies} times Helsinki", "Helsinki once", big, small)
+        alone(grid, side, large)
         ours, theirs = (alone(measure, job, large, 1) for job in (run_load, run_json))
-        row("Load, 200,344 segments", "`json.loads` alone", ours, theirs, "less memory than the peer")
+        row(f"Load, {2 * side * (side - 1):,} segments", "`json.loads` alone", ours, theirs)
     if not HELSINKI.exists():
-        print("\n../shared/data is absent, so Helsinki was left out.")
+        print("\nThe benchmark data is absent, so Helsinki was left out.")
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def warn_of(name: object, ids: Sequence[str], what: str, noun: str = "lines") ->
 
 def strays(lon_lat: Floats) -> Bools:
     """Which places are no longitude and latitude, or too far from most of the others to share their frame."""
-    valid = (np.abs(lon_lat) <= [180, 90]).all(axis=1)
+    valid = (np.abs(lon_lat[:, 0]) <= 180) & (np.abs(lon_lat[:, 1]) <= 90)
     lon, lat = np.radians(np.where(valid[:, None], lon_lat, 0.0)).T
     places_m = _EARTH_RADIUS_M * np.column_stack(
         [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]

@@ -49,7 +49,7 @@ def degrees(given: Any, option: str, form: str) -> list[float]:
 def conditions(where: Mapping[str, Any] | Iterable[str] | str) -> dict[str, set[str]]:
     """From `FIELD=VALUE` texts, or from a mapping of each field to one value or several."""
     if isinstance(where, Mapping):
-        several = list | tuple | set | frozenset
+        several = (list, tuple, set, frozenset)
         pairs = [(k, one) for k, v in where.items() for one in (v if isinstance(v, several) else [v])]
     else:
         texts = [where] if isinstance(where, str) else list(map(str, where))

@@ -3,21 +3,26 @@
 import mmap
 import re
 import tempfile
+import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import Element, ParseError, SubElement, iterparse, tostring
 
-from sidewalk_robust_planner.errors import InputError
+from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.files.json_file import parse_json
 from sidewalk_robust_planner.files.limits import MAX_JSON_BYTES
 from sidewalk_robust_planner.files.text import read_bytes
+from sidewalk_robust_planner.network.importing.osm.tags import names_a_kerb
+from sidewalk_robust_planner.network.importing.survey import Survey
 
 QUERY = "(way[highway](S,W,N,E); way[barrier](S,W,N,E); way[railway](S,W,N,E);); (._;>;); out body;"
 """An Overpass query whose answer has all that the rules need."""
 _OBJECTS = ("node", "way", "relation")
 _EXTRAS = (rb"""action\s*=\s*["']delete""", rb"<nd [^>]*lat=", rb"<center ", rb"<area ", rb"<count ")
+_MOST_BARE_NODES = 2000
+"""In a real map some of this many highway nodes have a tag."""
 _FIRST_FREE_ID = 9 * 10**17
 
 
@@ -44,7 +49,7 @@ def standard_xml(path: Path, name: str) -> Iterator[Extract]:
         bare = found[1] or (trailing and not re.compile(rb"<node [^>]*[^/]>\s*<tag").search(text, first_way))
         # Entities can unpack without limit, and osmium refuses them.
         rewrite = any(found) and text.find(b"<!ENTITY") < 0
-    with _written(_objects(path), name) if rewrite else _same(path) as plain:
+    with _written(_objects(path), name) if rewrite else nullcontext(path) as plain:
         yield Extract(plain, bare)
 
 
@@ -73,6 +78,20 @@ def from_json(path: Path) -> Iterator[Extract]:
         yield Extract(plain, inline or (bool(trailing) and not any(map(len, trailing))))
 
 
+def warn_of_bare_nodes(survey: Survey, bare_nodes: bool) -> None:
+    """Say so if the kerbs, gates and signals seem to have been stripped."""
+    nodes = {node for way in survey.ways for node in way.nodes}
+    tagged = [tags for node, tags in survey.node_tags.items() if node in nodes]
+    kerbs = any("barrier" in tags or names_a_kerb(tags) for tags in tagged)
+    if (bare_nodes and not kerbs) or (len(nodes) > _MOST_BARE_NODES and not tagged):
+        warnings.warn(
+            f"{survey.name}: its ways' nodes have no tags, as with `out skel` or `out geom`, so routes"
+            f" may lead over kerbs and through gates, and no signal is known. Ask Overpass for: {QUERY}",
+            InputWarning,
+            stacklevel=3,
+        )
+
+
 def _check_remark(remark: str, name: str) -> None:
     """Overpass answers a query that it gave up on with what it had so far, and a remark."""
     if re.search("error|timed out|out of memory", remark, re.IGNORECASE):
@@ -80,11 +99,6 @@ def _check_remark(remark: str, name: str) -> None:
         raise InputError(
             f"{name}: is incomplete ({said}): ask Overpass for a smaller area or a longer [timeout:]"
         )
-
-
-@contextmanager
-def _same(path: Path) -> Iterator[Path]:
-    yield path
 
 
 def _objects(path: Path) -> Iterator[Element]:

@@ -1,6 +1,5 @@
 """Surveying an OpenStreetMap extract, XML or PBF, in any order of its objects."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from itertools import islice
@@ -10,17 +9,22 @@ from typing import Any, NamedTuple
 import osmium
 import shapely
 
-from sidewalk_robust_planner.errors import InputError, InputWarning
+from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files.limits import MAX_SEGMENTS, check_limit
 from sidewalk_robust_planner.network.importing import attractions
-from sidewalk_robust_planner.network.importing.osm.dialects import QUERY, Extract, from_json, standard_xml
+from sidewalk_robust_planner.network.importing.osm.dialects import (
+    Extract,
+    from_json,
+    standard_xml,
+    warn_of_bare_nodes,
+)
 from sidewalk_robust_planner.network.importing.osm.sorting import (
     add_footprint,
     add_line,
     footprints_for,
     is_a_line,
 )
-from sidewalk_robust_planner.network.importing.osm.tags import is_walkway, names_a_kerb
+from sidewalk_robust_planner.network.importing.osm.tags import is_walkway
 from sidewalk_robust_planner.network.importing.osm.unpacking import unpacked
 from sidewalk_robust_planner.network.importing.region import Box
 from sidewalk_robust_planner.network.importing.survey import Area, Survey, Tags, Way
@@ -28,8 +32,6 @@ from sidewalk_robust_planner.network.joining import Position
 
 _MARGIN_M = 300.0
 """Read this far beyond a bbox, so that the squares and shops at its edge are whole."""
-_MOST_BARE_NODES = 2000
-"""In a real map some of this many highway nodes have a tag."""
 _NODE_KEYS = (
     *attractions.KEYS,
     *("barrier", "kerb", "kerb:height", "kerb:left", "kerb:right", "kerb:both", "curb", "sloped_curb"),
@@ -63,21 +65,8 @@ def survey_osm(
         raise InputError(f"{path}: is not a whole OpenStreetMap file ({cause}): {advice}") from None
     if reader.located == {False}:
         raise InputError(f"{path}: has ways but not their nodes: end an Overpass query with (._;>;);out;")
-    _warn_of_bare_nodes(reader.survey, extract.bare_nodes)
+    warn_of_bare_nodes(reader.survey, extract.bare_nodes)
     return reader.survey
-
-
-def _warn_of_bare_nodes(survey: Survey, bare_nodes: bool) -> None:
-    nodes = {node for way in survey.ways for node in way.nodes}
-    tagged = [tags for node, tags in survey.node_tags.items() if node in nodes]
-    kerbs = any("barrier" in tags or names_a_kerb(tags) for tags in tagged)
-    if (bare_nodes and not kerbs) or (len(nodes) > _MOST_BARE_NODES and not tagged):
-        warnings.warn(
-            f"{survey.name}: its ways' nodes have no tags, as with `out skel` or `out geom`, so routes"
-            f" may lead over kerbs and through gates, and no signal is known. Ask Overpass for: {QUERY}",
-            InputWarning,
-            stacklevel=3,
-        )
 
 
 class _Multipolygon(NamedTuple):
@@ -222,5 +211,5 @@ def _enclosed(lines: list[list[Position]]) -> Any:
     )
 
 
-def _tags(found: Any) -> dict[str, str]:
+def _tags(found: Any) -> Tags:
     return {key: value if key == "name" else value.strip().lower() for key, value in found.tags}

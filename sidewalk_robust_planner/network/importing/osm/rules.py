@@ -2,6 +2,7 @@
 
 import re
 
+from sidewalk_robust_planner.network.importing.osm.ground import ground_refusal
 from sidewalk_robust_planner.network.importing.osm.tags import (
     ALLOWED,
     OPEN_BY_SIGN,
@@ -16,7 +17,7 @@ from sidewalk_robust_planner.network.importing.osm.tags import (
     width_m,
 )
 from sidewalk_robust_planner.network.importing.survey import Tags
-from sidewalk_robust_planner.network.robot import SMOOTHNESS, Robot
+from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.network.units import slope_percent
 
 CARRIAGEWAY, DOOR, HIGH_KERB = "carriageway", "door", "kerb too high"
@@ -41,20 +42,6 @@ _GATES = {"gate", "swing_gate", "sliding_gate", "lift_gate", "wicket_gate", "sli
 _NEED_HANDS = {"kissing_gate", "turnstile", "full-height_turnstile", "stile", "hampshire_gate", "bump_gate"}
 _PRIVATE = {"private", "customers", "permit", "residents", "employees", "members"}
 _BARRIER_KEYS = ("barrier", "kerb", "kerb:height", "height", "wheelchair", "locked", "maxwidth:physical")
-_TRACK_SURFACES = {
-    "grade1": "paved",
-    "grade2": "gravel",
-    "grade3": "ground",
-    "grade4": "ground",
-    "grade5": "ground",
-}
-_MTB_SMOOTHNESS = {
-    "1": "very_bad",
-    "2": "horrible",
-    "3": "very_horrible",
-    **dict.fromkeys("456", "impassable"),
-}
-"""Small roots and stones at 1, large ones at 2, boulders from 3."""
 _CLIMBING_AIDS = ("ladder", "rungs", "safety_rope", "assisted_trail", "via_ferrata_scale")
 _PLACE_KEYS = ("amenity", "shop", "office", "tourism", "public_transport")
 
@@ -69,7 +56,7 @@ def way_refusal(tags: Tags, robot: Robot) -> str | None:
             return CARRIAGEWAY if is_road(tags) else _NOT_WALKWAYS.get(highway, f"highway={highway}")
         if highway in OPEN_BY_SIGN and not _signed_for_walkers(tags, robot):
             return f"{highway} not open to pedestrians"
-    elif is_road(tags) and (_closure(tags, robot) or _structure(tags) or _ground(tags, robot)):
+    elif is_road(tags) and (_closure(tags, robot) or _structure(tags) or ground_refusal(tags, robot)):
         return CARRIAGEWAY
     if tags.get("area") == "yes" and highway == "platform" and _beside_trains(tags):
         return "edge of a railway platform"
@@ -82,7 +69,7 @@ def way_refusal(tags: Tags, robot: Robot) -> str | None:
     return (
         _closure(tags, robot)
         or _structure(tags)
-        or _ground(tags, robot)
+        or ground_refusal(tags, robot)
         or _fit(tags, 0.0 if beside else kerb_m(tags, robot.unknown_kerb_m), width_m(tags), robot)
     )
 
@@ -198,31 +185,6 @@ def _on_another_floor(tags: Tags) -> bool:
     level = tags.get("level", "0")
     underpass = tags.get("tunnel", "no") != "no" and set(level.split(";")) <= {"0", "-1"}
     return not (level == "0" or underpass or tags.get("indoor") == "no" or tags.get("bridge", "no") != "no")
-
-
-def _ground(tags: Tags, robot: Robot) -> str | None:
-    trodden = tags.get("informal") == "yes" or tags.get("highway") in ("bridleway", "track")
-    trodden |= tags.get("trail_visibility", "excellent") != "excellent"
-    implied = _TRACK_SURFACES.get(tags.get("tracktype", ""), "ground" if trodden else "")
-    for surface in tags.get("footway:surface", tags.get("surface", implied)).split(";"):
-        name = surface.strip()
-        if name and not {name, name.partition(":")[0]} & set(robot.surfaces):
-            return f"surface={name}"
-    smoothness = tags.get("footway:smoothness", tags.get("smoothness", ""))
-    too_rough = SMOOTHNESS[SMOOTHNESS.index(robot.worst_smoothness) + 1 :]
-    for one in map(str.strip, smoothness.split(";")):
-        if one in too_rough:
-            return f"smoothness={one}"
-    scales = (tags.get(key, "")[:1] for key in ("mtb:scale", "mtb:scale:uphill", "mtb:scale:imba"))
-    if any(_MTB_SMOOTHNESS.get(scale) in too_rough for scale in scales):
-        return "mountain bike trail"
-    if tags.get("sac_scale", "strolling") != "strolling" or tags.get("trail_visibility") in (
-        "bad",
-        "horrible",
-        "no",
-    ):
-        return "hiking trail"
-    return None
 
 
 def _fit(tags: Tags, step_m: float, passage_m: float | None, robot: Robot) -> str | None:
