@@ -113,7 +113,7 @@ def crossing_tags(road: Tags, *, mapped: bool, public: bool) -> dict[str, str]:
     heights = {"kerb:height": max(on_side(road, "sidewalk", side, ":kerb:height") for side in SIDES)}
     # A mapped crossing's node has the word on its own kerbs.
     own = {} if mapped else {key: value for key, value in (kerbs | heights).items() if value}
-    return {"highway": "footway", "footway": "crossing", **tags, **own}
+    return {"highway": "footway", "footway": "crossing", "crosses": road["highway"], **tags, **own}
 
 
 def _for_cars_only(tags: Tags) -> bool:

@@ -99,6 +99,7 @@ def test_a_sidewalk_crosses_a_railway_only_at_its_street_s_level_crossing(tmp_pa
 def test_drawn_sidewalks_with_no_crossing_get_one_at_the_ends_of_a_quiet_street(tmp_path):
     town = Town(tmp_path, east(SEPARATE), east(SIDEWALK, 6), east(SIDEWALK, -6), sidewalks="tagged")
     assert town.derived().is_empty
+    assert town.at(100, 0).crosses == "residential"
     assert town.walk_m((90, 6), (90, -6)) == pytest.approx(32, abs=0.5)
 
 
