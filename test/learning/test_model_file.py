@@ -100,7 +100,7 @@ def test_a_version_2_file_still_loads():
     planner = srp.Planner(Network(derived, timezone=NETWORK.timezone), model)
     assert planner.plan("s", "t").segments == ["b1", "b2"]
     assert planner.along(["a1"]).success_probability == pytest.approx(1 / 4, abs=0.01)
-    assert planner.along(["a2", "b1"]).unverified_m == pytest.approx(50)
+    assert [planner.along([name]).unverified_m for name in ("a2", "b1")] == pytest.approx([50, 0])
     assert model.stops.lengths_s == pytest.approx([900 - 48], abs=2)
 
 
