@@ -1,52 +1,38 @@
-"""How long `study --quick` takes, and the main comparison once the times exist.
+"""The study's main comparison in CPU seconds, beside scipy's Dijkstra run once for each route it plans."""
 
-The targets are absolute, for two cores. Where the CPU time is under a target, one free core meets it.
-"""
+import argparse
+from functools import partial
 
-import os
-import subprocess
-import sys
-import tempfile
-import time
-from pathlib import Path
-
-import numpy as np
+from meters import cpu_s, dijkstra_s
 
 from sidewalk_robust_planner.crowd.campaign.simulation import simulate
-from sidewalk_robust_planner.evaluation.crossvalidation.grids import EVERY_VARIANT
+from sidewalk_robust_planner.evaluation.crossvalidation.grids import BASELINES, EVERY_VARIANT
 from sidewalk_robust_planner.evaluation.crossvalidation.validation import evaluate
+from sidewalk_robust_planner.evaluation.district import central_district
 from sidewalk_robust_planner.evaluation.sensitivity import PAPER_CROWD
 from sidewalk_robust_planner.network.example import example_path
 from sidewalk_robust_planner.network.formats.load import load_network
 
-
-def clocks_s() -> np.ndarray:
-    """The wall clock, and the CPU time of this process and its finished children."""
-    return np.array([time.perf_counter(), sum(os.times()[:4])])
+FOLDS = 5
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["study", str(example_path()), "-o", folder, "--quick"]
-        started = clocks_s()
-        subprocess.run(
-            [sys.executable, "-m", "sidewalk_robust_planner", *command], check=True, capture_output=True
-        )
-        quick_s = clocks_s() - started
-        network = load_network(Path(folder) / "studied-part.geojson")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="Few scenarios, pairs and settings.")
+    quick = parser.parse_args().quick
+    scenarios, pairs, methods = (168, 20, EVERY_VARIANT[2::10]) if quick else (2016, 100, EVERY_VARIANT)
 
-    times = simulate(network, design="paper", crowd=PAPER_CROWD).times
-    started = clocks_s()
-    evaluation = evaluate(network, times, methods=EVERY_VARIANT)
-    main_s = clocks_s() - started
-
-    size = f"{len(network.segments)} segments, {len(times):,} scenarios, {len(evaluation.methods)} settings"
-    print("| Task | Time | CPU time | Target |\n|---|---|---|---|")
-    for task, (wall_s, cpu_s), target_s in (
-        ("`study --quick` on the bundled example", quick_s, 180),
-        (f"Main comparison: {size}, 100 pairs, 5 folds", main_s, 900),
-    ):
-        print(f"| {task} | {wall_s:.0f} s | {cpu_s:.0f} s | under {target_s} s |")
+    network = central_district(load_network(example_path()), 100)
+    times = simulate(network, scenarios=scenarios, design="paper", crowd=PAPER_CROWD).times
+    # Compiling is no part of the comparison.
+    evaluate(network, times.take(slice(40)), methods=EVERY_VARIANT[2::10], pairs=2, folds=2)
+    ours_s = cpu_s(partial(evaluate, network, times, methods=methods, pairs=pairs, folds=FOLDS))
+    routes = FOLDS * pairs * (len(methods) + len(BASELINES))
+    peer_s = routes * dijkstra_s(network, network.node_ids)
+    print("| Segments | Scenarios | Settings | Routes | CPU time, fits included | Ratio to Dijkstra |")
+    print("|---|---|---|---|---|---|")
+    size = f"{len(network.segments)} | {scenarios:,} | {len(methods)} | {routes:,}"
+    print(f"| {size} | {ours_s:.1f} s | {ours_s / peer_s:.0f} |")
 
 
 if __name__ == "__main__":

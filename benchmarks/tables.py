@@ -1,5 +1,6 @@
 """Loading times at one and ten times central Helsinki's size, in CPU seconds, beside `pandas.read_csv`."""
 
+import argparse
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -46,8 +47,11 @@ def files(network: Network, folder: Path) -> Iterator[tuple[str, int, Path, Path
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="The smaller size only.")
+    sides = SIDES[:1] if parser.parse_args().quick else SIDES
     print("| Form | Segments | Times | Load, s | µs a time | Ratio to pandas |\n|---|---|---|---|---|---|")
-    for side in SIDES:
+    for side in sides:
         network = grids.grid(side, side)
         with tempfile.TemporaryDirectory() as scratch:
             for form, count, path, text in files(network, Path(scratch)):
