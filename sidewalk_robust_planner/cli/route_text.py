@@ -60,7 +60,7 @@ def crossing_text(network: Network, crossing: Crossing) -> str:
     """Such as `Mikonkatu, with lights`."""
     names = street_names(network, map(network.index_of, crossing.segments))
     what = {"rail": "a railway", "tram": "a tramway"}.get(crossing.crosses) or next(filter(None, names), "")
-    what = what or (f"a road ({crossing.crosses})" if crossing.crosses else "a road")
+    what = what or (f"a road ({crossing.crosses})" if crossing.crosses not in ("", "road") else "a road")
     lights = (
         "lights with a button" if crossing.button else "lights" if crossing.signal else "no lights mapped"
     )

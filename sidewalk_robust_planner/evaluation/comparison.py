@@ -38,18 +38,19 @@ class Comparison:
     Its tables are data frames. A delay or a gain in them is a share of the pair's free-flow time.
     """
 
-    _evaluation: Evaluation
+    evaluation: Evaluation
+    """The scores behind the tables. It is not part of the public library."""
     _prior: Times | None
     _every_setting: bool
 
     def __repr__(self) -> str:
-        counts = f"{len(self._evaluation.methods)} methods, {len(self._evaluation.scored)} pairs"
+        counts = f"{len(self.evaluation.methods)} methods, {len(self.evaluation.scored)} pairs"
         return (
             f"Comparison({counts}, {'simulated' if self.simulated else 'measured'}, use {self.recommended})"
         )
 
     def __str__(self) -> str:
-        scored = self._evaluation
+        scored = self.evaluation
         return summary(scored, scored.methods if self._every_setting else scored.best().values())
 
     def _repr_html_(self) -> str:
@@ -58,42 +59,42 @@ class Comparison:
     @property
     def recommended(self) -> Method:
         """The method to give `fit` as its `default`."""
-        return recommend(self._evaluation).method
+        return recommend(self.evaluation).method
 
     @property
     def simulated(self) -> bool:
         """Whether any of the times scored came from `simulate`."""
-        return any(self._evaluation.folds.simulated)
+        return any(self.evaluation.folds.simulated)
 
     @property
     def methods(self) -> "pd.DataFrame":
         """For each `method`: `average`, `worst`, `worst_5` and `worst_5_gain`, with their intervals."""
-        return _frame(tables.method_records(self._evaluation))
+        return _frame(tables.method_records(self.evaluation))
 
     @property
     def pairs(self) -> "pd.DataFrame":
         """The three criteria for each `method` and each pair, `from` and `to`."""
-        return _frame(tables.pair_records(self._evaluation))
+        return _frame(tables.pair_records(self.evaluation))
 
     @property
     def quantiles(self) -> "pd.DataFrame":
         """For each `method` and `promised` share of trips on time, the share `achieved`."""
-        return _frame(tables.quantile_records(self._evaluation))
+        return _frame(tables.quantile_records(self.evaluation))
 
     @property
     def segments(self) -> "pd.DataFrame":
         """For each `segment`, the `rows` measured and its `risk`: the 95th percentile over free flow."""
-        return _frame(tables.segment_records(self._evaluation, self._risk))
+        return _frame(tables.segment_records(self.evaluation, self._risk))
 
     @property
     def streets(self) -> "pd.DataFrame":
         """The worst streets and crossings by name, with the seconds that one pass loses."""
-        return _frame(worst_streets(self._evaluation), Street._fields)
+        return _frame(worst_streets(self.evaluation), Street._fields)
 
     @property
     def hours(self) -> "pd.DataFrame":
         """Each local `hour` with its `delay`, the slowest first. Empty for times without dates."""
-        return _frame(worst_hours(self._evaluation), Hour._fields)
+        return _frame(worst_hours(self.evaluation), Hour._fields)
 
     def save_report(self, path: str | Path, *, title: str = "") -> None:
         """Write the report as one web page, and its tables beside it as CSV.
@@ -103,11 +104,11 @@ class Comparison:
         """
         from sidewalk_robust_planner.evaluation.report.page import write_report
 
-        write_report(Path(path), self._evaluation, title=title or Path(path).stem, risk=self._risk)
+        write_report(Path(path), self.evaluation, title=title or Path(path).stem, risk=self._risk)
 
     @cached_property
     def _risk(self) -> Floats:
-        scored = self._evaluation
+        scored = self.evaluation
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)
             return fit(

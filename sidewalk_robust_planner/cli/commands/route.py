@@ -112,8 +112,9 @@ def command(
         from sidewalk_robust_planner.drawing.route_map import draw_routes
 
         with few_requests():
-            routes = {"shortest": plan(when, FreeFlow(), "search")}
-        routes = routes if model is None else {str(route.method): route} | routes
+            routes = {str(route.method): route, "shortest": plan(when, FreeFlow(), "search")}
+        if model is None and routes["shortest"].legs == route.legs:
+            routes = {"by free flow": route}
         doors = [
             network.frame.to_xy(at.lat, at.lon) for at in (first, *between, last) if isinstance(at, LatLon)
         ]

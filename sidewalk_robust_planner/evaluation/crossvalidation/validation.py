@@ -13,6 +13,7 @@ from sidewalk_robust_planner.evaluation.crossvalidation.pairs import draw_pairs,
 from sidewalk_robust_planner.evaluation.crossvalidation.plans import FoldPlanner
 from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluation
 from sidewalk_robust_planner.learning.fitting import fit
+from sidewalk_robust_planner.learning.robot_check import check_robot
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.observations.times import Times
@@ -47,6 +48,10 @@ def evaluate(
     cut = Folds(
         network, times if isinstance(times, Sequence) else [times], count=folds, split=split, seed=seed
     )
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        check_robot(network, cut.tables, robot)
+    said = [str(each.message) for each in caught]
     chosen = (
         draw_pairs(network, robot, cut.rows.seconds, count=pairs, seed=seed)
         if isinstance(pairs, int)
@@ -57,8 +62,8 @@ def evaluate(
         digest = hashlib.sha256(repr(inputs).encode() + cut.rows.seconds.tobytes())
         digest.update(b"" if prior is None else prior.seconds.tobytes())
         # After an upgrade the same method may choose other routes.
-        for part in (Method, Router):
-            for source in sorted(Path(inspect.getfile(part)).parent.glob("*.py")):
+        for part in (Method, Router, fit):
+            for source in sorted(Path(inspect.getfile(part)).parent.rglob("*.py")):
                 digest.update(source.read_bytes())
         checkpoint = checkpoint / digest.hexdigest()[:16]
 
@@ -84,4 +89,12 @@ def evaluate(
             stacklevel=2,
         )
     plans = {m: [planning.plans[m, fold] for fold in range(folds)] for m in asked if m not in refused}
-    return Evaluation(network=network, robot=robot, folds=cut, split=split, pairs=chosen, plans=plans)
+    return Evaluation(
+        network=network,
+        robot=robot,
+        folds=cut,
+        split=split,
+        pairs=chosen,
+        plans=plans,
+        doubts=[f"{text[0].upper()}{text[1:]}." for text in said],
+    )

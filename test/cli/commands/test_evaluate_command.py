@@ -1,4 +1,6 @@
 import json
+from dataclasses import replace
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -70,6 +72,8 @@ def test_a_sparse_log_is_scored_where_it_can_be_and_gets_a_report(capsys, folder
         ("--method elipsoid", "elipsoid"),
         ("--prior times.csv", "would show every fit the test rows"),
         ("-o times.csv", "ends in .html"),
+        ("--replay", "needs a trip log"),
+        ("--replay --method svc", "no --method"),
     ],
 )
 def test_bad_input_is_named_and_gives_status_2(capsys, options, problem):
@@ -86,3 +90,26 @@ def test_a_side_file_of_the_report_replaces_nothing_of_the_users(capsys, folder,
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("error: town-pairs.csv: is a")
     assert [path.read_text() for path in folder.glob("town*")] == ["from,to\na,b\n"]
+
+
+def test_times_simulated_for_another_robot_are_said_to_be_so_in_the_text_and_the_report(capsys, folder):
+    at_s = datetime(2024, 1, 15, tzinfo=UTC).timestamp() + 60 * np.arange(200)
+    save_times(replace(three_ways_times(), at_s=at_s, simulated=True, simulated_speed_mps=0.5), "times.csv")
+    assert evaluate("--pairs pairs.csv --method mean_time -o r.html") == 0
+    out, err = capsys.readouterr()
+    page = (folder / "r.html").read_text(encoding="utf-8")
+    assert out.startswith("These times are simulated")
+    assert page.index("These times are simulated") < page.index("<h1>")
+    assert all("simulated for a slower robot" in text for text in (err, page))
+    assert "--default free_flow" in err.splitlines()[-1]
+
+
+def test_a_replay_predicts_each_trip_from_the_earlier_ones(capsys, folder):
+    trips = (f"2024-03-{day:02} 10:00,t{day},short,150" for day in range(1, 13))
+    (folder / "times.csv").write_text("\n".join(["time,trip,segment,seconds", *trips]))
+    assert evaluate("--replay --json -o trips.csv") == 0
+    first, *_, last = json.loads(capsys.readouterr().out)["trips"]
+    assert (first["mean_s"], last["mean_s"]) == (pytest.approx(100), pytest.approx(150, rel=0.1))
+    assert evaluate("--replay -o trips.csv") == 0
+    assert "of the 12 trips" in capsys.readouterr().out
+    assert len((folder / "trips.csv").read_text().splitlines()) == 13

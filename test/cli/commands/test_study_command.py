@@ -61,7 +61,7 @@ def test_the_report_has_every_variant_and_every_level_and_says_what_it_is(resume
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert all(
         part in page
-        for part in ("Other robots", "simulated, not measured", "quick study", "network&#39;s 60")
+        for part in ("Other robots", "simulated, and nothing was measured", "quick study", "network&#39;s 60")
     )
     assert page.count("<img") >= 7 + 2 * 5
 
