@@ -19,7 +19,7 @@ from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.credit import map_credit
 from sidewalk_robust_planner.network.graph import Network
 
-STREET = "#c3c8cd"
+STREET = "#b4bcc4"
 RISK_COLOURS = LinearSegmentedColormap.from_list(
     "risk", ["#c9ced3", "#d8d3c2", "#f2c879", "#ee8a4a", "#c22f2a"]
 )

@@ -1,13 +1,10 @@
 """Routes on the map, side by side."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
-import shapely
-from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
@@ -15,17 +12,15 @@ from numpy.typing import ArrayLike
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.drawing.base_map import HALO, add_risk_key, base_map, risk_scale
 from sidewalk_robust_planner.drawing.figure import INK, picture_format, plain, save_figure
-from sidewalk_robust_planner.network.crossings import crossing_spans
-from sidewalk_robust_planner.network.graph import DERIVED, Network
-from sidewalk_robust_planner.network.legs import Leg, line_of
+from sidewalk_robust_planner.drawing.route_marks import Key, mark_crossings, mark_doors, mark_estimates
+from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.network.legs import Leg
 
 if TYPE_CHECKING:
     from sidewalk_robust_planner.learning.model import Model
 
 # Cool colours, which no street has. Each is narrower than the last, so that all show on a shared sidewalk.
-_BANDS = (("#1565d8", 7.5), ("#3fd0a4", 4.0), ("#b58af0", 2.2))
-_CROSSING = ("#ffd23f", "#e4572e")
-"""Without lights, and with."""
+_BANDS = (("#1565d8", 5.5), ("#3fd0a4", 3.4), ("#b58af0", 1.8))
 
 
 class Drawable(Protocol):
@@ -72,22 +67,22 @@ def draw_routes(
         _draw_dots(axes, line) if 0 < rank == len(lines) - 1 else _draw_band(axes, line, rank)
         for rank, line in enumerate(lines)
     ]
-    labels = [f"{plain(label)}\n{_summary(route)}" for label, route in routes.items()]
+    keys: list[Key] = [
+        (handle, f"{plain(label)}\n{_summary(route)}")
+        for handle, (label, route) in zip(handles, routes.items(), strict=True)
+    ]
     if lines and len(lines[0]):
-        details = [
-            *_mark_legs(axes, network, next(iter(routes.values()))),
-            *_mark_doors(axes, lines[0], places),
-        ]
-        handles, labels = handles + details, labels + [str(one.get_label()) for one in details]
+        legs = next(iter(routes.values())).legs
+        keys += [*mark_estimates(axes, network, legs, handles[0]), *mark_crossings(axes, network, legs)]
+        keys += mark_doors(axes, lines[0], places)
     if drawn:
         _mark_ends(axes, drawn[0])
     if handles:
         axes.legend(
-            handles,
-            labels,
+            *zip(*keys, strict=True),
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
-            ncols=min(len(handles), 3),
+            ncols=min(len(keys), 3),
             frameon=False,
             fontsize=8.5,
             labelcolor=INK,
@@ -103,44 +98,7 @@ def _draw_band(axes: Axes, line: Floats, rank: int) -> Line2D:
 
 
 def _draw_dots(axes: Axes, line: Floats) -> Line2D:
-    return axes.plot(*line.T, color=INK, linewidth=2.4, dashes=(0.01, 2), dash_capstyle="round", zorder=5)[0]
-
-
-def _mark_legs(axes: Axes, network: Network, route: Drawable) -> Iterator[Line2D]:
-    """Dash the stretches that are estimates and colour the crossings. Yields a key for each sort."""
-    legs = route.legs
-    estimated = [
-        line_of(network, list(run))
-        for derived, run in groupby(legs, lambda leg: network.segments[leg.segment].source in DERIVED)
-        if derived
-    ]
-    for line in estimated:
-        axes.plot(*line.T, color="white", linewidth=1.3, dashes=(3, 2.5), zorder=4.5)
-    if estimated:
-        band = [patheffects.Stroke(linewidth=6, foreground=_BANDS[0][0]), patheffects.Normal()]
-        yield Line2D(
-            [], [], color="white", lw=1.3, dashes=(3, 2.5), path_effects=band, label="Estimated from the road"
-        )
-    spans = crossing_spans(network, legs)
-    for lit, shape, label in ((False, "D", "Crossing"), (True, "s", "Crossing with lights")):
-        own = [
-            legs[a:b]
-            for a, b in spans
-            if any(network.segments[leg.segment].signal for leg in legs[a:b]) == lit
-        ]
-        if middles := [line_of(network, run)[[0, -1]].mean(axis=0) for run in own]:
-            style: dict[str, Any] = {"mfc": _CROSSING[lit], "mec": INK, "mew": 0.7, "ms": 5, "zorder": 6}
-            yield axes.plot(*np.transpose(middles), shape, label=f"{label} ({len(own)})", **style)[0]
-
-
-def _mark_doors(axes: Axes, line: Floats, doors: Floats) -> list[Line2D]:
-    """Each place that was asked for, tied to the route's nearest point."""
-    if not len(doors):
-        return []
-    route = shapely.linestrings(np.vstack([line, line[-1]]))
-    for link in shapely.shortest_line(shapely.points(doors), route):
-        axes.plot(*shapely.get_coordinates(link).T, color=INK, linewidth=1, dashes=(1, 1.2), zorder=6)
-    return axes.plot(*doors.T, "^", ms=6, mfc=_CROSSING[1], mec="white", mew=0.6, zorder=7.5, label="Door")
+    return axes.plot(*line.T, color=INK, linewidth=2.0, dashes=(0.01, 2), dash_capstyle="round", zorder=5)[0]
 
 
 def _mark_ends(axes: Axes, line: Floats) -> None:

@@ -6,11 +6,14 @@ import pytest
 from comparisons import blocks, jams
 from matplotlib import rc_context
 from matplotlib.image import imread
+from towns import STREET, Town, box, east, north
 
 from sidewalk_robust_planner.drawing.base_map import base_map, round_length_m
 from sidewalk_robust_planner.drawing.route_map import draw_routes
+from sidewalk_robust_planner.drawing.surroundings import BUILDING_COLOUR
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.learning.fitting import fit
+from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.routing.planner import Planner
 
@@ -49,6 +52,26 @@ def test_the_route_is_drawn_where_it_runs_and_a_model_colours_the_streets(tmp_pa
     assert len(pixels_of(tmp_path / "plain.png", RISK_RED)[0]) == 0
     draw_routes(network, northward, tmp_path / "risk.png", model=model)
     assert len(pixels_of(tmp_path / "risk.png", RISK_RED)[0]) > 0
+
+
+def test_a_doorstep_route_shows_what_it_crosses_what_is_estimated_and_what_is_around(tmp_path):
+    flyover = north(STREET | {"bridge": "yes", "sidewalk": "no"}, 40)
+    house = box(-70, 10, -50, 20, {"building": "yes"})
+    network = Town(tmp_path, east(STREET, 0, 0), north(STREET, 0, 0), flyover, house).network
+    doors = [(-60, 9), (70, 9)]
+    route = Planner(network).plan(*(LatLon(*network.frame.to_lat_lon(door)) for door in doors))
+    with rc_context({"svg.fonttype": "none"}):
+        draw_routes(network, {"Route": route}, tmp_path / "map.svg", doors=doors)
+    text = (tmp_path / "map.svg").read_text(encoding="utf-8")
+    for shown in (
+        "Crossing (1)",
+        "Bridge or underpass (1)",
+        "Estimated from the road",
+        "Door",
+        BUILDING_COLOUR,
+    ):
+        assert shown in text
+    assert "with lights" not in text
 
 
 def test_three_routes_on_one_sidewalk_all_show(tmp_path):
