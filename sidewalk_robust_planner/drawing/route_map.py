@@ -1,5 +1,6 @@
 """Routes on the map, side by side."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
@@ -76,7 +77,7 @@ def draw_routes(
         keys += [*mark_estimates(axes, network, legs, handles[0]), *mark_crossings(axes, network, legs)]
         keys += mark_doors(axes, lines[0], places)
     if drawn:
-        _mark_ends(axes, drawn[0])
+        _mark_ends(axes, drawn[0], places)
     if handles:
         axes.legend(
             *zip(*keys, strict=True),
@@ -101,12 +102,15 @@ def _draw_dots(axes: Axes, line: Floats) -> Line2D:
     return axes.plot(*line.T, color=INK, linewidth=2.0, dashes=(0.01, 2), dash_capstyle="round", zorder=5)[0]
 
 
-def _mark_ends(axes: Axes, line: Floats) -> None:
+def _mark_ends(axes: Axes, line: Floats, doors: Floats) -> None:
+    span_m = np.ptp(axes.get_xlim())
     for text, onward, fill in (("Start", line, "white"), ("Goal", line[::-1], INK)):
         x, y = onward[0]
-        # The label goes on the side that the route does not leave by.
-        near = np.hypot(*(onward - onward[0]).T) <= np.ptp(axes.get_xlim()) / 15
+        # The label goes on the side that the route does not leave by, unless a door is there.
+        near = np.hypot(*(onward - onward[0]).T) <= span_m / 15
         rise = -17 if onward[: max(2, int(near.argmin()) + 1), 1].mean() > y else 10
+        for _, north_m in (door - onward[0] for door in doors if math.dist(door, onward[0]) < span_m / 20):
+            rise = rise if abs(north_m) < span_m / 100 else -17 if north_m > 0 else 10
         axes.plot(x, y, "o", ms=10, mfc=fill, mec=INK, mew=2, path_effects=HALO, zorder=7)
         axes.annotate(
             text,
