@@ -3,6 +3,7 @@
 import numpy as np
 
 from sidewalk_robust_planner.crowd.demand import people_per_day
+from sidewalk_robust_planner.crowd.manoeuvres import manoeuvres_s
 from sidewalk_robust_planner.crowd.physics.agents import PERSON_RADIUS_M, Records, record_type, records
 from sidewalk_robust_planner.crowd.physics.obstacles import GAP_M
 from sidewalk_robust_planner.crowd.physics.rng import key_of
@@ -19,7 +20,7 @@ FULLEST_PER_M_S = 1.5
 """No sidewalk carries more people per metre of width and second. Demand above that never gets in."""
 
 SIDEWALK = record_type(
-    "length_m width_m free_flow_s speed_mps per_day "
+    "length_m width_m free_flow_s speed_mps per_day manoeuvres_s "
     "signal_share",  # its share of the length, and so of the wait, of its signalled crossing
     ("key", "u8"),
     ("signal_key", "u8"),
@@ -40,6 +41,7 @@ def sidewalks_of(network: Network, robot: Robot, crowd: CrowdProfile) -> Records
     slower = table.free_flow_s * robot.speed_mps > table.length_m * (1 + 1e-9)
     own_speed = np.maximum(table.length_m / np.maximum(table.free_flow_s, 1e-9), 0.05)
     table.speed_mps = np.where(slower & (table.length_m > 0), own_speed, robot.speed_mps)
+    table.manoeuvres_s = manoeuvres_s(network, robot)
     table.per_day = people_per_day(network) * crowd.volume * WIDEST_M / np.maximum(width, WIDEST_M)
     table.furnished = np.array([segment.kind != "crossing" for segment in segments]) & (width > GAP_M)
     table.key = np.array([key_of(segment.id) for segment in segments], dtype=np.uint64)

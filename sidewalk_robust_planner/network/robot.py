@@ -1,5 +1,6 @@
 """The robot: how fast and wide it is, and what it can drive over."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,7 +27,7 @@ FIRM_SURFACES = (
 
 @dataclass(frozen=True, kw_only=True)
 class Robot:
-    """The defaults for speed, width and behaviour are the paper's. The rest decide what `import` keeps."""
+    """The defaults for speed, width and behaviour are the paper's. Most others decide what `import` keeps."""
 
     speed_mps: float = 5 / 3.6
     width_m: float = 0.538
@@ -47,12 +48,21 @@ class Robot:
     """Whether it can get over a crossing whose lights wait for a button."""
     crosses_rails: bool = True
     """Whether it may use level crossings of railways and tramways."""
+    acceleration_mps2: float | None = None
+    """How fast it gains and sheds speed. For this and the next two, None is the paper's robot: no limit."""
+    turn_rate_radps: float | None = None
+    """How fast it can turn."""
+    ramp_speed_mps: float | None = None
+    """Its speed on a kerb ramp."""
 
     def __post_init__(self) -> None:
         if not 0.05 <= self.speed_mps <= 10:
             raise InputError(f"speed_mps must be from 0.05 to 10, not {self.speed_mps}")
         if not 0.1 <= self.width_m <= 3:
             raise InputError(f"width_m must be from 0.1 to 3, not {self.width_m}")
+        for name in ("acceleration_mps2", "turn_rate_radps", "ramp_speed_mps"):
+            if (limit := getattr(self, name)) is not None and not 0.05 <= limit <= 10:
+                raise InputError(f"{name} must be from 0.05 to 10, not {limit}")
         object.__setattr__(self, "behaviour", str(self.behaviour).strip().lower())
         if self.behaviour not in BEHAVIOURS:
             raise InputError(f'behaviour must be one of {", ".join(BEHAVIOURS)}, not "{self.behaviour}"')
@@ -76,6 +86,12 @@ class Robot:
                 f"shared_ways must be a list from {', '.join(SHARED_WAYS)}, not {self.shared_ways!r}"
             )
         object.__setattr__(self, "shared_ways", ways)
+
+    @property
+    def start_and_stop_s(self) -> float:
+        """What a trip costs beyond its segments: v / a to start and stop, and a quarter turn to set off."""
+        turning_s = math.pi / 2 / (self.turn_rate_radps or math.inf)
+        return self.speed_mps / (self.acceleration_mps2 or math.inf) + turning_s
 
 
 def load_robot(path: str | Path | None) -> Robot:

@@ -49,7 +49,7 @@ class Tile:
         tables = (self.scenarios, self.sidewalks)
         arrays = [table[name] for table in tables for name in table.dtype.names]
         arrays += [] if self.layout is None else [self.layout]
-        robot = (self.robot.speed_mps, self.robot.width_m, self.robot.behaviour)
+        robot = (self.robot.speed_mps, self.robot.width_m, self.robot.behaviour, self.robot.acceleration_mps2)
         settings = repr((len(self.scenarios), robot, self.crowd, self.step_s)).encode()
         return hashlib.sha256(b"".join([settings, *(array.tobytes() for array in arrays)])).hexdigest()
 
@@ -68,7 +68,7 @@ def simulate_tile(tile: Tile) -> tuple[Floats, Bools]:
     cap_s = CAP_FACTOR * sidewalks.free_flow_s + CAP_S
     seconds = np.where(np.isinf(ratio), np.inf, np.nan_to_num(ratio, posinf=0) * sidewalks.free_flow_s)
     capped = seconds >= cap_s
-    seconds = np.minimum(seconds, cap_s)
+    seconds = np.minimum(seconds, cap_s) + sidewalks.manoeuvres_s
     return seconds if tile.layout is not None else seconds + _signal_waits_s(tile), capped
 
 
@@ -112,4 +112,5 @@ def _signal_waits_s(tile: Tile) -> Floats:
     keys: Keys = mixed(tile.scenarios.key[:, None], tile.sidewalks.signal_key)
     to_cycle_end_s = keys / 2.0**64 * tile.crowd.signal_cycle_s
     red_s = tile.crowd.signal_cycle_s - tile.crowd.signal_green_s
-    return np.where(to_cycle_end_s < red_s, to_cycle_end_s, 0.0) * tile.sidewalks.signal_share
+    starting_s = tile.robot.speed_mps / (2 * (tile.robot.acceleration_mps2 or np.inf))
+    return np.where(to_cycle_end_s < red_s, to_cycle_end_s + starting_s, 0.0) * tile.sidewalks.signal_share
