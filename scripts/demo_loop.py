@@ -14,7 +14,6 @@ from demo_nodes import Nodes
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from sidewalk_robust_planner.msg import Route, SegmentTime
-from std_srvs.srv import Trigger
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.arrays import Floats
@@ -117,11 +116,8 @@ class Loop:
             "the logger's time",
             lambda: next((each for each in self._times if each.segment == SIDEWALK), None),
         )
-        before_s, loaded = self._believed_s(), nodes.models_loaded()
-        reply = nodes.ros.call(Trigger, "segment_logger/refit")
-        if not reply.success:
-            raise RuntimeError(reply.message)
-        nodes.wait_for("the planner to take up the new model", lambda: nodes.models_loaded() > loaded)
+        before_s = self._believed_s()
+        nodes.refit()
         return Lesson(logged, before_s, self._believed_s())
 
     def _believed_s(self) -> float:

@@ -12,6 +12,7 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from sidewalk_robust_planner.msg import Place
 from sidewalk_robust_planner.srv import PlanRoute
+from std_srvs.srv import Trigger
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.ros.loopback import Loopback
@@ -25,12 +26,12 @@ class Nodes:
 
     def __init__(self, ros: Loopback) -> None:
         self.ros = ros
-        self._statuses: dict[str, DiagnosticStatus] = {}
+        self.statuses: dict[str, DiagnosticStatus] = {}
         ros.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
 
     def wait_for(self, what: str, condition: Callable[[], Any]) -> Any:
         def met() -> Any:
-            for name, status in self._statuses.items():
+            for name, status in self.statuses.items():
                 if status.level == DiagnosticStatus.ERROR:
                     raise RuntimeError(f"while waiting for {what}: {name}: {status.message}")
             return condition()
@@ -42,14 +43,22 @@ class Nodes:
 
     def wait_until(self, subject: str, message: str) -> None:
         """Wait for a status of the diagnostics to read so."""
-        self.wait_for(
-            f'"{subject}: {message}"',
-            lambda: subject in self._statuses and self._statuses[subject].message == message,
-        )
+        self.wait_for(f'"{subject}: {message}"', lambda: self.reads(subject, message))
+
+    def reads(self, subject: str, message: str) -> bool:
+        return subject in self.statuses and self.statuses[subject].message == message
 
     def models_loaded(self) -> int:
-        status = self._statuses["global_planner: model"]
+        status = self.statuses["global_planner: model"]
         return next(int(pair.value) for pair in status.values if pair.key == "loads")
+
+    def refit(self) -> None:
+        """Have the logger refit the model, and wait until the planner has taken it up."""
+        loaded = self.models_loaded()
+        reply = self.ros.call(Trigger, "segment_logger/refit")
+        if not reply.success:
+            raise RuntimeError(reply.message)
+        self.wait_for("the planner to take up the new model", lambda: self.models_loaded() > loaded)
 
     def use_model(self, model: Path) -> None:
         """Give a running planner a model."""
@@ -72,7 +81,7 @@ class Nodes:
         return Answer(list(route.segments), list(route.shares), route.length_m, line)
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        self._statuses.update((status.name, status) for status in message.status)
+        self.statuses.update((status.name, status) for status in message.status)
 
 
 @contextmanager

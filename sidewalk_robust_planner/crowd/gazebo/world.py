@@ -1,100 +1,122 @@
 """A network as an SDF world for Gazebo Harmonic and later. The world's frame is the map frame."""
 
+import hashlib
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from importlib import resources
-from itertools import pairwise, product
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.crowd.gazebo.model_pool import parking_place, pedestrian_name
-from sidewalk_robust_planner.crowd.live.pavement import live_obstacles
+from sidewalk_robust_planner.crowd.gazebo.chassis import LIDAR_HEIGHT_M, chassis_of
+from sidewalk_robust_planner.crowd.gazebo.gps import GpsNoise
+from sidewalk_robust_planner.crowd.gazebo.model_pool import MOST_PEDESTRIANS, parking_place, pedestrian_name
+from sidewalk_robust_planner.crowd.gazebo.scenery import Mesh, scenery_of
+from sidewalk_robust_planner.crowd.gazebo.terrain import KERB_HEIGHT_M, Terrain
+from sidewalk_robust_planner.crowd.live.pavement import live_obstacles, outlines
+from sidewalk_robust_planner.crowd.live.start import start_of
+from sidewalk_robust_planner.crowd.profile import DEFAULT_CROWD, CrowdProfile
 from sidewalk_robust_planner.errors import InputError
-from sidewalk_robust_planner.files.atomic import write_text
+from sidewalk_robust_planner.files.atomic import replacing, write_text
 from sidewalk_robust_planner.network.credit import map_credit
-from sidewalk_robust_planner.network.graph import Network, Segment
+from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
 
-MOST_PEDESTRIANS = 5000
-# Gazebo's default physics engine cuts a plane off at 2.1 km, so the ground is made of boxes.
-_TILE_M = 200.0
-
-
-class _Slab(NamedTuple):
-    """One straight piece of pavement."""
-
-    segment: Segment
-    x: float
-    y: float
-    yaw: float
-    length_m: float
-    width_m: float
+_MARGIN_M = 200.0
 
 
 def write_world(
-    network: Network, path: str | Path, *, robot: Robot | None = None, pedestrians: int = 100, seed: int = 0
+    network: Network,
+    path: str | Path,
+    *,
+    robot: Robot | None = None,
+    crowd: CrowdProfile = DEFAULT_CROWD,
+    pedestrians: int = 100,
+    seed: int = 0,
+    start: str = "",
+    lidar: bool = False,
 ) -> None:
-    """Write the sidewalks, a robot, a pool of pedestrians and `crowd_simulator`'s obstacles for `seed`."""
+    """Write the world to `path`, and its meshes to the folder `meshes` beside it.
+
+    The obstacles are `crowd_simulator`'s for the same `robot`, `crowd` and `seed`. `pedestrians` is the first
+    size of the pool of models. The robot stands at `start`, a node id or `LAT,LON`, or else in the middle of
+    the network. `lidar` gives it a range sensor. Raises InputError for a network without geometry.
+    """
     import jinja2
 
     if not 0 <= pedestrians <= MOST_PEDESTRIANS:
         raise InputError(f"the pool of pedestrians must be from 0 to {MOST_PEDESTRIANS}, not {pedestrians}")
     if network.xy is None:
         raise InputError("this network is an edge list without geometry, so it cannot become a Gazebo world")
-    slabs = list(_slabs(network))
-    obstacles = live_obstacles(network, seed, robot=robot)
+    robot = robot or Robot()
+    terrain, boxes = Terrain(network), live_obstacles(network, seed, robot=robot, crowd=crowd)
+    pose = _start_pose(network, terrain, boxes, start, robot)
+    meshes = [(mesh, _write_mesh(mesh, Path(path))) for mesh in scenery_of(network, terrain, boxes)]
+    low, high = np.reshape(terrain.drivable.bounds, (2, 2))
 
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(
+            lambda name: resources.files(__package__).joinpath(name).read_text("utf-8")
+        ),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
     environment.filters.update(numbers=_numbers, printable=_printable)
-    template = resources.files(__package__).joinpath("world.sdf").read_text(encoding="utf-8")
-    world = environment.from_string(template).render(
+    world = environment.get_template("world.sdf").render(
         credit=map_credit(network),
         datum=network.datum,
-        tiles=_tiles(slabs),
-        tile_m=_TILE_M,
-        slabs=slabs,
-        obstacles=obstacles,
-        robot=robot or Robot(),
-        start=_start(slabs, obstacles),
+        seed=seed,
+        segment_ids=network.segment_ids,
+        middle=(low + high) / 2,
+        extent=high - low + 2 * _MARGIN_M,
+        road_m=-KERB_HEIGHT_M,
+        meshes=meshes,
+        chassis=chassis_of(robot),
+        gps=GpsNoise(),
+        lidar=lidar,
+        lidar_m=LIDAR_HEIGHT_M,
+        start=pose,
         pool=[(pedestrian_name(slot), *parking_place(slot)) for slot in range(pedestrians)],
     )
     write_text(path, world + "\n")
 
 
-def _slabs(network: Network) -> Iterator[_Slab]:
-    for index, segment in enumerate(network.segments):
-        width_m = max(segment.width_m, 0.1)
-        for (x0, y0), (x1, y1) in pairwise(network.line(index).tolist()):
-            if (length_m := math.hypot(x1 - x0, y1 - y0)) > 1e-3:
-                # The overhang fills the wedge that would open on the outside of a bend.
-                yaw = math.atan2(y1 - y0, x1 - x0)
-                yield _Slab(segment, (x0 + x1) / 2, (y0 + y1) / 2, yaw, length_m + width_m / 2, width_m)
+def _write_mesh(mesh: Mesh, world: Path) -> str:
+    """Named by its content, so that worlds can share the folder and a failed export spoils none of them."""
+    content = mesh.stl()
+    name = f"meshes/{mesh.name}-{hashlib.sha256(content).hexdigest()[:10]}.stl"
+    with replacing(world.parent / name) as scratch:
+        scratch.write_bytes(content)
+    return name
 
 
-def _tiles(slabs: list[_Slab]) -> list[tuple[float, float]]:
-    """The centres of the ground tiles under the pavement, and of one ring round them."""
-    under: set[tuple[float, ...]] = set()
-    for slab in slabs:
-        along = np.linspace(-0.5, 0.5, 2 + min(int(slab.length_m / _TILE_M), 100)) * slab.length_m
-        points = (slab.x, slab.y) + along[:, None] * (math.cos(slab.yaw), math.sin(slab.yaw))
-        under.update(map(tuple, np.round(points / _TILE_M).tolist()))
-    ring = list(product((-1, 0, 1), repeat=2))
-    return sorted({((i + di) * _TILE_M, (j + dj) * _TILE_M) for i, j in under for di, dj in ring})
-
-
-def _start(slabs: list[_Slab], obstacles: Floats) -> tuple[float, float, float]:
-    """On the pavement nearest to the map's origin, where Gazebo's camera opens, and clear of obstacles."""
-    for slab in sorted(slabs, key=lambda slab: (slab.segment.kind == "crossing", math.hypot(slab.x, slab.y))):
-        if np.all(np.hypot(obstacles[:, 0] - slab.x, obstacles[:, 1] - slab.y) > obstacles[:, 3] + 1):
-            return slab.x, slab.y, slab.yaw
-    return 0.0, 0.0, 0.0
+def _start_pose(
+    network: Network, terrain: Terrain, boxes: Floats, start: str, robot: Robot
+) -> tuple[float, float, float, float]:
+    """x, y, z and yaw: beside any obstacle at the start, off the road unless asked, and along the way."""
+    place = shapely.Point(start_of(start, network))
+    blocked = shapely.union_all(shapely.polygons(outlines(boxes)))
+    for ground in (terrain.drivable if start else terrain.raised, terrain.drivable):
+        room = ground.intersection(place.buffer(30)).difference(blocked).buffer(-robot.width_m / 2 - 0.1)
+        if not room.is_empty:
+            place = shapely.Point(shapely.shortest_line(room, place).coords[0])
+            break
+    lines = [shapely.LineString(network.line(index)) for index in np.flatnonzero(network.length_m > 0)]
+    line = min(lines, key=place.distance)
+    along = line.project(place)
+    behind, ahead = line.interpolate(max(along - 0.5, 0)), line.interpolate(along + 0.5)
+    z = (
+        0.0
+        if terrain.raised.intersects(place)
+        else terrain.height_m(np.array([[place.x, place.y]]))[0] + 0.02
+    )
+    return place.x, place.y, z, math.atan2(ahead.y - behind.y, ahead.x - behind.x)
 
 
 def _numbers(values: Iterable[float]) -> str:
-    return " ".join(f"{round(float(value), 5) + 0.0:.12g}" for value in values)
+    return " ".join(f"{round(float(value), 8) + 0.0:.9g}" for value in values)
 
 
 def _printable(text: str) -> str:

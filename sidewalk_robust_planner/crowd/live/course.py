@@ -1,5 +1,6 @@
 """A route as the simulated robot drives it: pieces of pavement in order, with stop lines and an end."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import shapely
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.crowd.live.pavement import Pavement
 from sidewalk_robust_planner.crowd.physics.agents import Records
+from sidewalk_robust_planner.crowd.profile import CrowdProfile
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.legs import Leg
 
@@ -26,7 +28,26 @@ class Course(NamedTuple):
     """The distance of each, and its signal's phase as a share of the cycle."""
 
 
-def course_of(pavement: Pavement, legs: Sequence[Leg]) -> Course:
+class Signals:
+    """The lights on a course. Each has its own phase, which follows from its name."""
+
+    def __init__(self, course: Course, crowd: CrowdProfile) -> None:
+        self._stop_lines, self._crowd = list(course.stop_lines), crowd
+
+    def to_red_light_m(self, driven_m: float, now_s: float) -> float:
+        """How far ahead the robot must stop. A line that it has passed on green no longer counts."""
+        cycle_s, green_s = self._crowd.signal_cycle_s, self._crowd.signal_green_s
+        while self._stop_lines:
+            line_m, phase = self._stop_lines[0]
+            if (now_s + phase * cycle_s) % cycle_s >= green_s:
+                return max(line_m - driven_m, 0.0)
+            if driven_m <= line_m:
+                break
+            del self._stop_lines[0]
+        return math.inf
+
+
+def course_of(pavement: Pavement, legs: Sequence[Leg], kerb_m: float = KERB_M) -> Course:
     """The course of those legs. Each signalled crossing has one stop line, unless the legs start on it."""
     pieces, forward = pavement.pieces, pavement.forward
     segments = pieces.segment[forward]
@@ -43,7 +64,7 @@ def course_of(pavement: Pavement, legs: Sequence[Leg]) -> Course:
         if sidewalk.signal_share and sidewalk.signal_key not in passed:
             passed.add(sidewalk.signal_key)
             if leg.start in (0, 1):
-                stop_lines.append((total_m + min(KERB_M, (high - low) / 2), sidewalk.signal_key / 2.0**64))
+                stop_lines.append((total_m + min(kerb_m, (high - low) / 2), sidewalk.signal_key / 2.0**64))
         chosen.extend(own[used] if leg.forward else pieces.back[own[used]][::-1])
         total_m += lengths[used].sum()
         end_m = total_m - ((starts + lengths)[used][-1] - high if leg.forward else low - starts[used][0])

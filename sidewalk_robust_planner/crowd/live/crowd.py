@@ -22,6 +22,8 @@ RECENTRE_M = 12.0
 """The simulated region moves when the robot is this far from its centre."""
 JUMP_S = 5.0
 """Time that passes by more than this at once is not walked through: the streets are filled anew."""
+FIRST_DATE_S = 365 * 86400.0
+"""A clock that reads less counts from its own start, and tells no date."""
 _FAR_M = 1e9
 
 

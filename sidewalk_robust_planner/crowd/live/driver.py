@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
-from sidewalk_robust_planner.crowd.live.course import course_of
+from sidewalk_robust_planner.crowd.live.course import Signals, course_of
 from sidewalk_robust_planner.crowd.live.crowd import RECENTRE_M
 from sidewalk_robust_planner.crowd.live.following import follow, turns_off
 from sidewalk_robust_planner.crowd.live.pavement import Pavement
@@ -26,7 +26,7 @@ STUCK_S = 120.0
 """The robot gives up a trip on which it has not gained a metre for this long, red lights aside."""
 _MOST_SEEN = 64
 
-State = Literal["idle", "driving", "waiting", "arrived", "stuck"]
+State = Literal["idle", "driving", "waiting", "held", "arrived", "stuck"]
 
 
 class Driver:
@@ -51,14 +51,20 @@ class Driver:
         me.x, me.y, me.rng_state = x, y, np.uint64(key_of(seed, "robot"))
         self.yaw = self.yaw_rate = 0.0
         self.state: State = "idle"
+        self.driven_m = 0.0
         self._centre = (math.inf, math.inf)
         self._compile()
+
+    @property
+    def under_way(self) -> bool:
+        return self.state in ("driving", "waiting", "held")
 
     def start(self, legs: Sequence[Leg]) -> None:
         """Drive these legs from where the robot is, in place of any others."""
         self._course = course_of(self.pavement, legs)
         self._index, self._best_m, self._stalled_s = 0, -math.inf, 0.0
-        self._stop_lines = list(self._course.stop_lines)
+        self._signals = Signals(self._course, self._crowd)
+        self.driven_m = self._along_m(0) if len(self._course.pieces) else 0.0
         self.state = "driving"
         if not len(self._course.pieces):
             self._park("arrived")
@@ -67,52 +73,47 @@ class Driver:
         """Give up the trip, and stand."""
         self._park("idle")
 
-    def advance(self, seconds: float, until_s: float, people: Floats) -> None:
+    def advance(self, seconds: float, until_s: float, people: Floats, free_m: float = math.inf) -> None:
         """Drive for `seconds` up to the instant `until_s`.
 
-        `people` has rows of x, y, vx, vy, radius and yaw at that instant.
+        `people` has rows of x, y, vx, vy, radius and yaw at that instant. The robot may go `free_m` further,
+        and at 0 it is held.
         """
         steps = math.ceil(seconds / STEP_S - 1e-3)
+        kerb_m = self.driven_m + free_m if free_m > 0 else -math.inf
         for left in range(steps, 0, -1):
-            if self.state in ("driving", "waiting"):
-                self._steer(until_s - left * seconds / steps, seconds / steps)
-            if self.state in ("driving", "waiting"):
+            if self.under_way:
+                self._steer(until_s - left * seconds / steps, seconds / steps, kerb_m)
+            if self.under_way:
                 self._move(self._see(people, left * seconds / steps), seconds / steps)
 
-    def _steer(self, now_s: float, step_s: float) -> None:
+    def _along_m(self, index: int) -> float:
+        me, here = self.body, self._course.pieces[index]
+        return self._course.starts_m[index] + (me.x - here.x) * here.tx + (me.y - here.y) * here.ty
+
+    def _steer(self, now_s: float, step_s: float, kerb_m: float) -> None:
         me, course, last = self.body, self._course, len(self._course.pieces) - 1
         while self._index < last and turns_off(me, *course.pieces[self._index : self._index + 2]):
             self._index += 1
         here, onward = course.pieces[self._index], course.pieces[min(self._index + 1, last)]
-        driven_m = course.starts_m[self._index] + (me.x - here.x) * here.tx + (me.y - here.y) * here.ty
+        self.driven_m = driven_m = self._along_m(self._index)
         to_goal_m = course.end_m - driven_m
         if self._index == last and to_goal_m < 0.02:
             self._park("arrived")
             return
-        to_red_m = self._to_red_light_m(driven_m, now_s)
-        to_stop_m = min(to_red_m, to_goal_m if self._index == last else max(to_goal_m, 0.2))
+        to_red_m = self._signals.to_red_light_m(driven_m, now_s)
+        to_kerb_m = max(kerb_m - driven_m, 0.0)
+        to_stop_m = min(to_red_m, to_kerb_m, to_goal_m if self._index == last else max(to_goal_m, 0.2))
         me.speed = self.pavement.sidewalks.speed_mps[here.segment]
         me.top_speed = min(me.speed, math.sqrt(2 * BRAKING_MPS2 * to_stop_m), to_stop_m / step_s)
         me.centring_m = min(CENTRING_M, max(0.5 * to_goal_m, 0.3))
         follow(me, here, onward, self.pavement.obstacles)
-        self.state = "waiting" if to_red_m < 0.05 else "driving"
+        self.state = "held" if to_kerb_m < 0.05 else "waiting" if to_red_m < 0.05 else "driving"
         self._stalled_s += step_s
-        if driven_m > self._best_m + 1 or self.state == "waiting":
+        if driven_m > self._best_m + 1 or self.state != "driving":
             self._best_m, self._stalled_s, me.slow_s = driven_m, 0.0, 0.0
         elif self._stalled_s > STUCK_S:
             self._park("stuck")
-
-    def _to_red_light_m(self, driven_m: float, now_s: float) -> float:
-        """Each signal has its own phase, which follows from its name."""
-        cycle_s, green_s = self._crowd.signal_cycle_s, self._crowd.signal_green_s
-        while self._stop_lines:
-            line_m, phase = self._stop_lines[0]
-            if (now_s + phase * cycle_s) % cycle_s >= green_s:
-                return max(line_m - driven_m, 0.0)
-            if driven_m <= line_m:
-                break
-            del self._stop_lines[0]
-        return math.inf
 
     def _see(self, people: Floats, ago_s: float) -> int:
         me = self.body

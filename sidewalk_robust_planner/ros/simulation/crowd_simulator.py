@@ -3,7 +3,6 @@
 import math
 import time
 from dataclasses import replace
-from datetime import datetime
 
 from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
@@ -12,11 +11,10 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from sidewalk_robust_planner.crowd.counts import with_counts
-from sidewalk_robust_planner.crowd.live.crowd import MOST_PEOPLE, LiveCrowd
+from sidewalk_robust_planner.crowd.live.crowd import FIRST_DATE_S, MOST_PEOPLE, LiveCrowd
 from sidewalk_robust_planner.crowd.weekly_profile import load_week
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.msg import Crowd
-from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.ros.conversions import now_s, time_of
 from sidewalk_robust_planner.ros.diagnostics import Diagnostics
 from sidewalk_robust_planner.ros.parameters import Parameters
@@ -24,7 +22,7 @@ from sidewalk_robust_planner.ros.poses import MapPose, PoseSource
 from sidewalk_robust_planner.ros.qos import LATCHED, SENSOR
 from sidewalk_robust_planner.ros.running import run
 from sidewalk_robust_planner.ros.simulation.crowd_messages import CrowdWriter, cloud_of, markers_of
-from sidewalk_robust_planner.ros.simulation.crowd_settings import declare_street
+from sidewalk_robust_planner.ros.simulation.crowd_settings import declare_start_s, declare_street
 from sidewalk_robust_planner.ros.simulation.lockstep import ClockDriver
 
 FASTEST_ROBOT_MPS = 12.0
@@ -54,6 +52,7 @@ class CrowdSimulator(Node):
         )
         self._pose: MapPose | None = None
         self._last_s: float | None = None
+        self._takes_date = self.get_parameter("use_sim_time").value and not parameters["start_time"]
         self._seen_s, self._drawn_at = -math.inf, -math.inf
         self._writer = CrowdWriter()
         self._people = self.create_publisher(Crowd, "pedestrians", SENSOR)
@@ -89,8 +88,11 @@ class CrowdSimulator(Node):
         if self._pose and crowd.at_s - self._seen_s > 1.0:
             # A robot that has gone quiet is most likely still there, and standing.
             crowd.see_robot(*self._pose.xy, 0.0, 0.0)
-        # A simulation's clock reads 0 until its first message, which is no time passing.
-        crowd.advance(at_s - self._last_s if self._last_s else 0.0)
+        if self._takes_date and at_s >= FIRST_DATE_S:
+            crowd.advance(at_s - crowd.at_s)
+        else:
+            # A simulation's clock reads 0 until its first message, which is no time passing.
+            crowd.advance(at_s - self._last_s if self._last_s else 0.0)
         self._last_s = at_s
         header = Header(stamp=time_of(at_s), frame_id=self._poses.map_frame)
         self._people.publish(self._writer.message(header, crowd))
@@ -124,33 +126,20 @@ class CrowdSimulator(Node):
 
 def _declare_crowd(parameters: Parameters) -> LiveCrowd:
     network, robot, profile, seed = declare_street(parameters)
-    start = parameters.declare(
-        "start_time", "", "ISO 8601, in the network's zone if none; empty is noon today"
-    )
+    start_s = declare_start_s(parameters, network)
     volume = parameters.declare("volume", 1.0, "Factor on the profile's number of people", limits=(0, 1000))
     radius_m = parameters.declare("radius_m", 50.0, "People walk within this of the robot", limits=(25, 2000))
     counts = parameters.declare("counts", "", "A table of segment and pedestrians_per_day")
     week = parameters.declare("weekly_profile", "", "A table of day and the hours 0 to 23")
     return LiveCrowd(
         with_counts(network, counts) if counts else network,
-        at_s=_start_s(start, network),
+        at_s=start_s,
         robot=robot,
         crowd=replace(profile, volume=profile.volume * volume),
         week=load_week(week),
         seed=seed,
         radius_m=radius_m,
     )
-
-
-def _start_s(text: str, network: Network) -> float:
-    noon = datetime.now(network.zone).replace(hour=12, minute=0, second=0, microsecond=0)
-    try:
-        when = datetime.fromisoformat(text.strip()) if text else noon
-    except ValueError:
-        raise InputError(f'parameter start_time: "{text}" is not a time such as 2025-06-13T17:00') from None
-    if not 1971 <= when.year <= 2037:
-        raise InputError(f"parameter start_time: ROS time holds the years 1971 to 2037, not {when.year}")
-    return network.epoch_s(when)
 
 
 def main() -> int:

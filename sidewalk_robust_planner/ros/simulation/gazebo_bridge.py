@@ -1,56 +1,31 @@
 """`gazebo_bridge`: makes the pedestrian models of an exported Gazebo world follow the simulated crowd."""
 
-import importlib
 import math
 from collections.abc import Sequence
 from contextlib import suppress
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Header
 
-from sidewalk_robust_planner.crowd.gazebo.model_pool import Placement, read_pool
-from sidewalk_robust_planner.errors import Error, InputError
+from sidewalk_robust_planner.crowd.gazebo.model_pool import (
+    ModelPose,
+    parking_place,
+    pedestrian_name,
+    read_pool,
+)
+from sidewalk_robust_planner.crowd.live.crowd import JUMP_S
+from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.msg import Crowd
-from sidewalk_robust_planner.ros.conversions import yaw_of
+from sidewalk_robust_planner.ros.conversions import seconds_of, yaw_of
 from sidewalk_robust_planner.ros.diagnostics import Diagnostics
 from sidewalk_robust_planner.ros.parameters import Parameters
 from sidewalk_robust_planner.ros.poses import NoPose, PoseSource
 from sidewalk_robust_planner.ros.running import run
+from sidewalk_robust_planner.ros.simulation.gazebo.transport import Transport
 
-# Jetty and later, Ionic, Harmonic.
-_BINDINGS = (("gz.transport", "gz.msgs"), ("gz.transport14", "gz.msgs11"), ("gz.transport13", "gz.msgs10"))
 # While Gazebo is slow to answer, only the newest crowd is worth sending.
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-
-
-class Gazebo:
-    """A world's `set_pose_vector` service, over gz-transport."""
-
-    def __init__(self, world: str, timeout_s: float) -> None:
-        self.service = f"/world/{world}/set_pose_vector"
-        self._timeout_ms = round(1000 * timeout_s)
-        for transport, messages in _BINDINGS:
-            with suppress(ImportError, AttributeError):
-                self._request = importlib.import_module(f"{messages}.pose_v_pb2").Pose_V
-                self._response = importlib.import_module(f"{messages}.boolean_pb2").Boolean
-                self._node = importlib.import_module(transport).Node()
-                return
-        raise Error(
-            "Gazebo's Python bindings are missing: for Harmonic, install python3-gz-transport13 and "
-            "python3-gz-msgs10 (see docs/gazebo.md)"
-        )
-
-    def move(self, placements: Sequence[Placement]) -> bool:
-        """Send one request for all the models, and say whether Gazebo took it."""
-        request = self._request()
-        for name, x, y, z, yaw in placements:
-            pose = request.pose.add(name=name)
-            pose.position.x, pose.position.y, pose.position.z = x, y, z
-            pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
-        answered, response = self._node.request(
-            self.service, request, self._request, self._response, self._timeout_ms
-        )
-        return bool(answered and response.data)
 
 
 class GazeboBridge(Node):
@@ -60,15 +35,18 @@ class GazeboBridge(Node):
         super().__init__("gazebo_bridge")
         parameters = Parameters(self)
         world = parameters.declare("world", "", "The SDF file from `export --format gazebo`")
-        timeout_s = parameters.declare("timeout_s", 0.1, "How long to wait for Gazebo", limits=(0.001, 5.0))
+        self._timeout_s = parameters.declare(
+            "timeout_s", 0.1, "How long to wait for Gazebo", limits=(0.001, 5.0)
+        )
         if not world:
             raise InputError("parameter world: it is empty, so set it to the SDF file that Gazebo runs")
         self._pool = read_pool(world)
-        self._gazebo = Gazebo(self._pool.world, timeout_s)
+        self._gazebo = Transport()
         self._diagnostics = Diagnostics(self)
         self._diagnostics.report("gazebo", "warn", "no crowd has arrived yet", log=False)
         self._poses = PoseSource(self, parameters, self._diagnostics)
-        self._robot = (0.0, 0.0)
+        self._robot, self._shown_s = (0.0, 0.0), math.nan
+        self._shown = self.create_publisher(Header, "~/shown", 1)
         self.create_subscription(Crowd, "pedestrians", self._show, _NEWEST)
 
     def _show(self, crowd: Crowd) -> None:
@@ -82,12 +60,34 @@ class GazeboBridge(Node):
             person.id: (person.pose.position.x, person.pose.position.y, yaw_of(person.pose.orientation))
             for person in crowd.pedestrians
         }
-        if self._gazebo.move(self._pool.place(people, self._robot)):
-            self._diagnostics.report("gazebo", "ok", "following", people=len(people), pool=self._pool.size)
+        at_s, pool = seconds_of(crowd.header.stamp), self._pool
+        if not 0 <= at_s - self._shown_s <= JUMP_S:
+            pool.restart()
+        self._shown_s = at_s
+        if (slots := pool.shortfall(people, self._robot)) and self._add(slots):
+            pool.size = slots.stop
+        if self._move(pool.place(people, self._robot)):
+            self._shown.publish(crowd.header)
+            self._diagnostics.report("gazebo", "ok", "following", people=len(people), pool=pool.size)
         else:
-            self._diagnostics.report(
-                "gazebo", "warn", f"no answer on {self._gazebo.service}: is Gazebo running?"
-            )
+            problem = f"no answer on /world/{pool.world}/set_pose_vector: is Gazebo running?"
+            self._diagnostics.report("gazebo", "warn", problem)
+
+    def _add(self, slots: range) -> bool:
+        """Gazebo refuses a name that it has, so asking twice does no harm."""
+        request = self._gazebo.kind("EntityFactory_V")()
+        for slot in slots:
+            place = request.data.add(name=pedestrian_name(slot), sdf=self._pool.pattern).pose.position
+            place.x, place.y, place.z = parking_place(slot)
+        return self._gazebo.request(f"/world/{self._pool.world}/create_multiple", request, self._timeout_s)
+
+    def _move(self, placements: Sequence[ModelPose]) -> bool:
+        request = self._gazebo.kind("Pose_V")()
+        for name, x, y, z, yaw in placements:
+            pose = request.pose.add(name=name)
+            pose.position.x, pose.position.y, pose.position.z = x, y, z
+            pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+        return self._gazebo.request(f"/world/{self._pool.world}/set_pose_vector", request, self._timeout_s)
 
 
 def main() -> int:

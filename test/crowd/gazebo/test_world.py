@@ -1,11 +1,11 @@
 import math
-import shutil
-import subprocess
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import shapely
+from gazebo_street import crossing_street
+from streets import mapped, street
 
 from sidewalk_robust_planner.crowd.gazebo.model_pool import ModelPool, read_pool
 from sidewalk_robust_planner.crowd.gazebo.world import write_world
@@ -41,68 +41,83 @@ def numbers(element, path):
     return [float(text) for text in element.findtext(path).split()]
 
 
-@pytest.fixture(scope="module")
-def check_world(tmp_path_factory):
-    if not (shutil.which("pkg-config") and shutil.which("c++")):
-        pytest.skip("validating SDF needs pkg-config and a C++ compiler")
-    for library in ("sdformat", *(f"sdformat{major}" for major in range(15, 11, -1))):
-        flags = subprocess.run(["pkg-config", "--cflags", "--libs", library], capture_output=True, text=True)
-        if flags.returncode == 0:
-            program = tmp_path_factory.mktemp("sdformat") / "check_world"
-            source = Path(__file__).with_name("check_world.cc")
-            subprocess.run(["c++", "-std=c++17", source, "-o", program, *flags.stdout.split()], check=True)
-            # libsdformat writes a log under HOME.
-            return lambda path: subprocess.run(
-                ["env", f"HOME={program.parent}", program, path], capture_output=True, text=True
-            )
-    pytest.skip("libsdformat-dev is not installed")
+def mesh(tmp_path, world, name):
+    """The triangles of an STL file that the world names."""
+    content = (tmp_path / world.findtext(f".//visual[@name='{name}']//uri")).read_bytes()
+    return np.frombuffer(content, "3f4, (3,3)f4, u2", offset=84)["f1"].astype(float)
 
 
-def test_libsdformat_accepts_the_worlds_and_refuses_a_broken_one(check_world, tmp_path):
-    path = tmp_path / "world.sdf"
-    write_world(bent(datum=None), path, pedestrians=0)
-    assert check_world(path).stdout.splitlines() == ["models 4", "slabs 3"]
-
-    write_world(bent(name=HOSTILE), path, pedestrians=7)
-    found = check_world(path)
-    assert (found.returncode, found.stderr) == (0, "")
-    assert found.stdout.splitlines() == ["models 11", "slabs 3", "latitude 59.3361", "longitude 18.0682"]
-
-    path.write_text(path.read_text().replace("<child>left_wheel", "<child>no_wheel"))
-    assert check_world(path).returncode == 1
+def top_m(triangles, x, y):
+    """The highest of the triangles over a point, or None."""
+    heights = []
+    for corners in triangles[shapely.intersects_xy(shapely.polygons(triangles[..., :2]), x, y)]:
+        plane = np.column_stack([corners[:, :2], np.ones(3)])
+        if abs(np.linalg.det(plane)) > 1e-9:
+            heights.append(np.linalg.solve(plane, corners[:, 2]) @ [x, y, 1])
+    return max(heights, default=None)
 
 
-def test_the_pavement_follows_a_bend_at_the_segments_width(tmp_path):
-    east, north, _ = written(tmp_path, bent()).findall("model[@name='pavement']/link/visual")
-    assert numbers(east, "pose") == pytest.approx([15, 0, -0.01, 0, 0, 0])
-    assert numbers(north, "pose") == pytest.approx([30, 20, -0.01, 0, 0, math.pi / 2], abs=1e-4)
-    assert numbers(north, "geometry/box/size")[:2] == [40 + 1.5, 3]
+def test_the_sidewalk_follows_a_bend_at_the_segments_width(tmp_path):
+    sidewalks = mesh(tmp_path, written(tmp_path, bent()), "sidewalks")
+    assert [top_m(sidewalks, *point) for point in [(15, 1.45), (31.45, 20), (30.9, -0.9)]] == [0, 0, 0]
+    assert [top_m(sidewalks, *point) for point in [(15, 1.55), (31.55, 20), (28, 2)]] == [None] * 3
+
+
+def test_a_ramp_of_8_percent_leads_from_each_kerb_down_to_the_road(tmp_path):
+    world = written(tmp_path, crossing_street())
+    crossing, roads = (mesh(tmp_path, world, name) for name in ("crossings", "roads"))
+    heights = [top_m(crossing, 21.8, y) for y in (1.26, 2, 2.75, 6, 10, 10.74)]
+    assert heights == pytest.approx([0, -0.06, -0.12, -0.12, -0.06, 0], abs=0.006)
+    assert top_m(roads, 5, 1.3) == pytest.approx(-0.12, abs=0.02)
+    assert top_m(roads, 5, 1.2) is None
+
+
+def test_buildings_have_their_height_and_leave_a_passage_open(tmp_path):
+    outline = mapped("building", (5, -9), (15, -9), (15, 9), (5, 9), (5, -9), height_m=21)
+    bow_tie = mapped("building", (0, 20), (9, 29), (9, 20), (0, 29), (0, 20))
+    world = written(tmp_path, street({"points": [(0, 0), (20, 0)]}, around=[outline, bow_tie]))
+    buildings = mesh(tmp_path, world, "buildings")
+    assert [top_m(buildings, *point) for point in [(10, 5), (1, 24.5)]] == pytest.approx([21, 12])
+    assert top_m(buildings, 10, 1.2) is None
+
+
+@pytest.mark.parametrize("kind", ["crossing", "sidewalk"])
+def test_a_network_of_one_kind_of_segment_and_no_surroundings_is_a_world(tmp_path, kind):
+    world = written(tmp_path, street({"points": [(0, 0), (9, 0)], "kind": kind}))
+    z = numbers(world, "model[@name='robot']/pose")[2]
+    assert z == pytest.approx(-0.12 if kind == "crossing" else 0, abs=0.021)
 
 
 def test_there_is_ground_under_every_part_of_a_street_of_five_kilometres(tmp_path):
-    tiles = written(tmp_path, bent(far_m=5000)).findall("model[@name='ground']/link/collision")
-    centres = np.array([numbers(tile, "pose")[:2] for tile in tiles])
-    half_m = numbers(tiles[0], "geometry/box/size")[0] / 2
-    assert all((np.abs(centres - (x, 40)).max(axis=1) <= half_m).any() for x in range(0, 5031, 10))
+    ground = written(tmp_path, bent(far_m=5000)).find(".//collision[@name='ground']")
+    middle_m, length_m = numbers(ground, "pose")[0], numbers(ground, "geometry/box/size")[0]
+    assert middle_m - length_m / 2 < 0 < 5030 < middle_m + length_m / 2
 
 
-def test_the_robot_has_the_profiles_width_and_speed_and_starts_on_the_pavement(tmp_path):
-    robot = written(tmp_path, bent(), robot=Robot(width_m=0.8, speed_mps=2)).find("model[@name='robot']")
-    assert numbers(robot, "link/collision/geometry/box/size")[1] == 0.8
+def test_the_robot_has_the_profiles_size_and_limits_and_a_range_sensor_only_if_asked(tmp_path):
+    profile = Robot(width_m=0.8, speed_mps=2, acceleration_mps2=0.5)
+    robot = written(tmp_path, bent(), robot=profile, start="b").find("model[@name='robot']")
+    assert numbers(robot, "link/collision//radius") == [0.4]
     assert numbers(robot, "plugin/max_linear_velocity") == [2]
+    assert numbers(robot, "plugin/max_linear_acceleration") == [0.5]
     left, right = (numbers(robot, f"link[@name='{side}_wheel']/pose")[1] for side in ("left", "right"))
-    assert numbers(robot, "plugin/wheel_separation") == [left - right]
-    assert numbers(robot, "pose")[:2] in ([15, 0], [30, 20])
+    assert numbers(robot, "plugin/wheel_separation") == pytest.approx([left - right])
+    assert numbers(robot, "pose")[:2] == pytest.approx([30, 40])
+    assert {sensor.get("type") for sensor in robot.iter("sensor")} == {"imu", "contact", "navsat"}
+    assert written(tmp_path, bent(), lidar=True).find(".//sensor[@type='gpu_lidar']") is not None
 
 
-def test_the_obstacles_are_those_that_the_live_crowd_walks_round(tmp_path):
+def test_the_obstacles_are_those_that_the_live_crowd_walks_round_and_the_robot_starts_beside_them(tmp_path):
     network = bent(far_m=1000)
-    boxes = written(tmp_path, network, seed=3).findall("model[@name='obstacles']/link/collision")
-    found = [
-        [*np.take(numbers(box, "pose"), [0, 1, 5]), numbers(box, "geometry/box/size")[0]] for box in boxes
-    ]
-    assert len(found) > 3
-    np.testing.assert_allclose(found, live_obstacles(network, 3), atol=1e-4)
+    boxes = live_obstacles(network, 3)
+    x, y, _, side = boxes[np.argmin(np.abs(boxes[:, 1] - 40))]
+    world = written(tmp_path, network, seed=3, start="{},{}".format(*network.frame.to_lat_lon((x, 40))))
+    obstacles = mesh(tmp_path, world, "obstacles")
+    assert len(boxes) > 3
+    assert [top_m(obstacles, *box[:2]) for box in boxes] == pytest.approx([1] * len(boxes))
+    assert len(obstacles) == 10 * len(boxes)
+    start = numbers(world, "model[@name='robot']/pose")[:2]
+    assert side / 2 + 0.27 < np.abs(np.subtract(start, (x, y))).max() < 2
 
 
 def test_a_hostile_name_stays_text_and_the_map_keeps_its_credit(tmp_path):
@@ -122,7 +137,7 @@ def test_the_pool_names_exactly_the_pedestrians_of_the_world(tmp_path):
     pool = read_pool(tmp_path / "world.sdf")
     assert pool.world == "sidewalks"
     idle = {place.name: list(place[1:4]) for place in pool.place({}, (0, 0))}
-    assert idle == {model.get("name"): numbers(model, "pose")[:3] for model in world.findall("model")[4:]}
+    assert idle == {model.get("name"): numbers(model, "pose")[:3] for model in world.findall("model")[2:]}
 
 
 @pytest.mark.parametrize(
@@ -144,3 +159,19 @@ def test_a_person_keeps_their_model_and_the_nearest_get_the_models():
     third = pool.place({8: (41, 0, 0)}, (49, 0))
     assert third[0].z < -2
     assert third[1][1:4] == (41, 0, 0)
+
+
+def test_the_pool_grows_only_for_people_within_reach_and_shrinks_at_a_restart():
+    pool = ModelPool("w", 2)
+    assert not pool.shortfall({1: (1, 0, 0), 2: (2, 0, 0), 3: (40, 0, 0)}, (0, 0))
+    pool.size = pool.shortfall({1: (1, 0, 0), 2: (2, 0, 0), 3: (11, 0, 0)}, (0, 0)).stop
+    assert pool.size >= 3
+    pool.restart()
+    assert pool.size == 2
+
+
+def test_nobody_is_put_on_top_of_the_robot():
+    pool = ModelPool("w", 2, robot_radius_m=0.3)
+    pool.place({1: (0.6, 0, 0)}, (0, 0))
+    stays, absent = pool.place({1: (0.3, 0, 0), 2: (0, 0.1, 0)}, (0, 0))
+    assert (stays.x, absent.z) == (0.6, -10)

@@ -7,12 +7,14 @@ import pytest
 from builtin_interfaces.msg import Time
 from crowds import placed, streets
 from diagnostic_msgs.msg import DiagnosticArray
+from gazebo_street import crossing_street
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import PointCloud2
-from sidewalk_robust_planner.msg import Crowd
+from sidewalk_robust_planner.msg import Crowd, NextCrossing
 from std_msgs.msg import Header
+from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from sidewalk_robust_planner.network.formats.geojson import save_network
@@ -160,3 +162,25 @@ def test_a_cloud_in_the_robots_frame_has_people_where_it_sees_them_and_rays_to_c
     near = np.hypot(points[:, 0], points[:, 1]) < 50
     assert points[near, :2].mean(axis=0) == pytest.approx((3, 1), abs=1e-4)
     assert np.diff(np.sort(np.arctan2(points[~near, 1], points[~near, 0]))).max() < 0.01
+
+
+def test_the_robots_route_is_the_active_one_and_it_waits_at_the_kerb_for_the_guard(ros, tmp_path):
+    save_network(crossing_street(), tmp_path / "street.geojson")
+    shared = {"network": tmp_path / "street.geojson", "use_sim_time": True}
+    odometry, crossings = ros.listen(Odometry, "odom"), ros.listen(NextCrossing, "next_crossing")
+    diagnostics = ros.listen(DiagnosticArray, "/diagnostics")
+    ros.start("global_planner", shared)
+    ros.start("crossing_guard", {**shared, "hold_at": "roads", "max_pose_age_s": 60})
+    ros.start("sim_robot", {**shared, "start": "0,0"})
+    ros.start("crowd_simulator", {**shared, "speedup": 10, "lockstep": True, "volume": 0})
+    ros.wait_for(lambda: "known" in said(diagnostics, "crossing_guard: pose"))
+    ros.publisher(PoseStamped, "goal_pose").publish(goal(30.0, 12.0))
+
+    ros.wait_for(lambda: crossings and crossings[-1].reason.startswith("waiting to cross"))
+    held = len(odometry)
+    ros.wait_for(lambda: len(odometry) > held + 60)
+    x, y = place_of(odometry[-1].pose.pose)
+    assert 17 < x < 22.3
+    assert abs(y) < 1
+    assert ros.call(Trigger, "crossing_guard/clear").success
+    ros.wait_for(lambda: math.dist(place_of(odometry[-1].pose.pose), (30, 12)) < 1)
