@@ -16,7 +16,7 @@ import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.importing.maps import import_map
 from sidewalk_robust_planner.network.importing.osm.reader import survey_osm
-from sidewalk_robust_planner.network.importing.osm.tags import is_road, layer
+from sidewalk_robust_planner.network.importing.osm.tags import ground_layer, is_road
 from sidewalk_robust_planner.network.importing.survey import runs
 
 TOWNS = ("karlsruhe", "milton-keynes", "columbus", "portland", "rome")
@@ -34,22 +34,22 @@ finally:
 """
 
 
-def routes_m(network: Network, pairs: list[Pair]) -> Any:
-    """Each pair's route in metres. NaN where there is none, or an end is beyond a road, railway or fence."""
-    planner, found = srp.Planner(network), []
+def routes_m(network: Network, pairs: list[Pair]) -> tuple[Any, Any]:
+    """Each pair's route in metres, or NaN; and whether no road, railway or fence parts it from its doors."""
+    planner, lengths_m, clear = srp.Planner(network), [], []
     for pair in pairs:
         with warnings.catch_warnings(record=True) as said:
             warnings.simplefilter("always")
             try:
-                length_m = planner.plan(srp.LatLon(*pair.start), srp.LatLon(*pair.goal)).length_m
+                lengths_m.append(planner.plan(srp.LatLon(*pair.start), srp.LatLon(*pair.goal)).length_m)
             except srp.Error:
-                length_m = np.nan
-        found.append(np.nan if any("between crosses" in str(one.message) for one in said) else length_m)
-    return np.array(found)
+                lengths_m.append(np.nan)
+        clear.append(not any("between crosses" in str(one.message) for one in said))
+    return np.array(lengths_m), np.array(clear) & np.isfinite(lengths_m)
 
 
 def derived_points(network: Network) -> tuple[Any, Any]:
-    """A point for about each metre of derived sidewalk, and its layer."""
+    """Random points on the derived sidewalks, and the layer of each."""
     own = [
         k
         for k, s in enumerate(network.segments)
@@ -69,7 +69,7 @@ def near_centre_lines(network: Network, path: Path) -> tuple[float, float]:
     tree = shapely.STRtree([shapely.linestrings([survey.points[node] for node in run]) for _, run in roads])
     points, layers = derived_points(network)
     point, road = tree.query(points, "dwithin", 2.0)
-    level = np.array([layer(way.tags) for way, _ in roads])[road] == layers[point]
+    level = np.array([ground_layer(way.tags) for way, _ in roads])[road] == layers[point]
     street = np.array([way.tags["highway"] not in ("service", "track") for way, _ in roads])[road]
     return len(set(point[level & street])) / len(points), len(set(point[level])) / len(points)
 
@@ -105,24 +105,20 @@ def _detour(ours_m: Any, theirs_m: Any) -> str:
 
 
 def routes_table(towns: list[str], count: int, folder: Path) -> None:
-    print(
-        "| Town | Routed: drawn | tagged | assumed | Valhalla | Detour, 50% and 90%: streets | Valhalla",
-        end="",
-    )
-    print(" | Within 2 m: of streets | of any road |\n|---" + "|--:" * 8 + "|")
+    columns = ["Routed: drawn", "tagged", "assumed", "assumed, both ends clear", "Valhalla"]
+    columns += ["Detour, 50% and 90%: streets", "Valhalla", "Within 2 m: of streets", "of any road"]
+    print(f"| Town | {' | '.join(columns)} |\n|---{'|--:' * len(columns)}|")
     for town in towns:
         path = MAPS / f"{town}.osm.pbf"
-        pairs = Town(path).pairs(count)
-        networks = [import_map(path, sidewalks=mode) for mode in ("drawn", "tagged", "assumed")]
-        lengths_m = [routes_m(network, pairs) for network in networks]
+        pairs, cells = Town(path).pairs(count), []
+        for mode in ("drawn", "tagged", "assumed"):
+            lengths_m, clear = routes_m(network := import_map(path, sidewalks=mode), pairs)
+            cells.append(f"{np.isfinite(lengths_m).mean():.1%}")
         walker = valhalla_walker(path, folder)
         peer_m = np.array([walker(pair) if walker else np.nan for pair in pairs])
-        cells = [f"{np.isfinite(each).mean():.1%}" for each in lengths_m]
-        cells += [f"{np.isfinite(peer_m).mean():.1%}" if walker else "not run"]
-        cells += [
-            _detour(lengths_m[-1], each) for each in (np.array([pair.walk_m for pair in pairs]), peer_m)
-        ]
-        cells += [f"{share:.2%}" for share in near_centre_lines(networks[-1], path)]
+        cells += [f"{clear.mean():.1%}", f"{np.isfinite(peer_m).mean():.1%}" if walker else "not run"]
+        cells += [_detour(lengths_m, each) for each in (np.array([pair.walk_m for pair in pairs]), peer_m)]
+        cells += [f"{share:.2%}" for share in near_centre_lines(network, path)]
         print(f"| {town} | {' | '.join(cells)} |", flush=True)
 
 

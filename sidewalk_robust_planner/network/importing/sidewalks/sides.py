@@ -21,7 +21,7 @@ _ZONES_KMH = {"rural": 90.0, "national": 90.0, "nsl": 90.0, "trunk": 100.0, "mot
 
 def is_street(tags: Tags) -> bool:
     """Whether a road bounds a block. A sidewalk runs on over any other: a driveway, an alley, a track."""
-    if not is_road(tags) or tags.get("area") == "yes":
+    if not is_road(tags):
         return False
     return tags["highway"] not in ("service", "track") or any(has_sidewalk(tags, side) for side in SIDES)
 
@@ -45,8 +45,8 @@ def is_bare(tags: Tags, side: str) -> bool:
 
 
 def is_roundabout(tags: Tags) -> bool:
-    """Whether traffic circulates on it."""
-    return tags.get("junction") in ("roundabout", "circular")
+    """Whether all within it belongs to traffic: a roundabout, or the outline of a turning area."""
+    return tags.get("junction") in ("roundabout", "circular") or tags.get("area") == "yes"
 
 
 def source_of(tags: Tags, side: str, mode: str, length_m: float) -> str:
@@ -75,6 +75,11 @@ def is_minor(tags: Tags) -> bool:
         and not _for_cars_only(tags)
         and tags.get("embedded_rails", "no") == "no"
     )
+
+
+def is_main_if_divided(tags: Tags) -> bool:
+    """Whether a one-way street and its twin would make a main road together."""
+    return _class(tags) == "tertiary" or 2 * lanes(tags) > PARAMS.minor_lanes
 
 
 def narrowest_lanes_m(tags: Tags) -> float:

@@ -38,6 +38,8 @@ class Traced(NamedTuple):
 def trace(stations: Stations, placement: Placement, sources: np.ndarray, splicer: Splicer) -> Traced:
     """One way for each unbroken stretch of a street's side between junctions. Its nodes join the survey."""
     kept = np.flatnonzero(~placement.cut_off)
+    if not placement.present.any():
+        return Traced([], kept[:0], [])
     after, before = neighbours(stations.block[kept])
     points = stations.at(kept, placement.offset_m[kept])
     present, side, arm = placement.present[kept], stations.side[kept], stations.arm[kept]

@@ -79,6 +79,11 @@ def test_doubled_ways_doubled_points_and_missing_nodes_do_no_harm(tmp_path):
     assert sidewalks_m == pytest.approx(200, abs=15)
 
 
+def test_a_street_too_tangled_for_any_sidewalk_leaves_the_rest_of_the_map_as_it_is(tmp_path):
+    tangle = [(0, 0), (2, 2), (2, 0), (0, 2), (0, 0)], STREET | {"sidewalk": "no"}
+    assert Town(tmp_path, tangle, east(FOOTWAY, 50)).network.length_m.sum() == pytest.approx(200, abs=0.1)
+
+
 def test_too_many_streets_are_refused_before_any_is_worked_on(tmp_path, monkeypatch):
     monkeypatch.setattr(derive, "MAX_STREET_KM", 1)
     monkeypatch.delattr(derive, "Stations")

@@ -1,6 +1,7 @@
 import math
 
 import pytest
+import shapely
 from maps import CROSSING, FOOTWAY, SIDEWALK
 from towns import MAIN_ROAD, STREET, Town, east, north
 
@@ -53,6 +54,14 @@ def test_a_dual_carriageway_is_crossed_only_where_both_halves_have_a_crossing(tm
     assert both.derived("crossing").length == pytest.approx(27.5, abs=0.5)
     assert both.walk_m((-20, -13.75), (-20, 13.75)) == pytest.approx(69.6, abs=1)
     assert Town(tmp_path, *halves, tagged={(0, -9): ZEBRA}).crossings() == []
+
+
+@pytest.mark.parametrize(("tags", "count"), [({}, 2), ({"lanes": "2"}, 0), ({"highway": "tertiary"}, 0)])
+def test_a_divided_street_is_crossed_by_its_median_unless_the_halves_make_a_main_road(tmp_path, tags, count):
+    half = STREET | {"oneway": "yes"} | tags
+    town = Town(tmp_path, east(half, -8, 0), ([(100, 8), (0, 8), (-100, 8)], half), north(STREET, 0, -8, 8))
+    over = town.derived("crossing").intersection(shapely.LineString([(-20, 0), (20, 0)]))
+    assert len({round(x) for x, _ in shapely.get_coordinates(over)}) == count
 
 
 def test_the_lights_of_a_junction_are_a_crossing_only_by_assumption_and_where_none_is_mapped(tmp_path):

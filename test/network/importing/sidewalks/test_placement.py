@@ -106,6 +106,12 @@ def test_a_sidewalk_goes_round_a_dead_end_and_wider_round_a_turning_circle(tmp_p
     assert town.crossings() == []
 
 
+def test_a_turning_area_drawn_as_an_outline_is_walked_round(tmp_path):
+    area = [(0, 0), (0, -20), (40, -20), (40, 20), (0, 20), (0, 0)], STREET | {"area": "yes"}
+    town = Town(tmp_path, ([(-100, 0), (0, 0)], STREET), area)
+    assert town.across(20) == [-24.5, 24.5]
+
+
 def test_a_main_road_is_not_rounded_where_the_extract_ends(tmp_path):
     assert Town(tmp_path, east(MAIN_ROAD)).walk_m((0, 4.75), (0, -4.75)) == math.inf
 

@@ -13,6 +13,7 @@ from sidewalk_robust_planner.network.importing.sidewalks.placement import Placem
 from sidewalk_robust_planner.network.importing.sidewalks.roadside import WALKWAYS, Role
 from sidewalk_robust_planner.network.importing.sidewalks.sides import (
     ASSUMED,
+    is_main_if_divided,
     is_minor,
     is_ordinary,
     is_roundabout,
@@ -50,10 +51,9 @@ def sites(joins: Joins, placement: Placement, mode: str) -> list[Site]:
     lights = np.array([one.get("highway") == "traffic_signals" for one in tags])[halves.tail]
     crossable = ~stations.by_side(lambda road, _: is_roundabout(road))[stations.half_side] & ~banned
     minor = stations.by_side(lambda road, _: is_minor(road))[stations.half_side] & crossable
-    # A divided tertiary road is a main road, however few lanes each half has.
     divided = placement.median[stations.panel_first[stations.half_panel]]
-    tertiary = stations.by_side(lambda road, _: road["highway"].startswith("tertiary"))[stations.half_side]
-    minor &= ~(tertiary & (divided | divided[halves.twin]))
+    main_if_divided = stations.by_side(lambda road, _: is_main_if_divided(road))[stations.half_side]
+    minor &= ~(main_if_divided & (divided | divided[halves.twin]))
     lights &= stations.by_side(lambda road, _: is_ordinary(road))[stations.half_side] & crossable
 
     taken = _drawn_crossings(joins)
