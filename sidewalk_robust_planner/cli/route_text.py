@@ -1,8 +1,7 @@
 """A route in words: the promise first, then the way, its doubts, and last the score."""
 
-import itertools
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -103,12 +102,17 @@ def _arrival(route: Route, promise: Promise) -> Iterator[tuple[str, str]]:
 
 
 def _way(network: Network, route: Route) -> Iterator[tuple[str, str]]:
-    legs = [leg for leg in route.legs if not is_crossing(network.segments[leg.segment])]
-    names = street_names(network, (leg.segment for leg in legs))
+    names = street_names(network, (leg.segment for leg in route.legs))
     stretches = _joined(
-        [(name, leg.share * network.length_m[leg.segment]) for name, leg in zip(names, legs, strict=True)]
+        (
+            None if is_crossing(network.segments[leg.segment]) else name,
+            leg.share * network.length_m[leg.segment],
+        )
+        for name, leg in zip(names, route.legs, strict=True)
     )
-    stretches = _joined([each for each in stretches if each[1] >= _SHORTEST_NAMED_M]) or stretches
+    stretches = _joined(
+        (name if length_m >= _SHORTEST_NAMED_M else None, length_m) for name, length_m in stretches
+    )
     if any(name for name, _ in stretches):
         yield (
             "Streets",
@@ -121,9 +125,15 @@ def _way(network: Network, route: Route) -> Iterator[tuple[str, str]]:
         )
 
 
-def _joined(stretches: list[tuple[str, float]]) -> list[tuple[str, float]]:
-    runs = itertools.groupby(stretches, key=lambda each: each[0])
-    return [(name, sum(length_m for _, length_m in run)) for name, run in runs]
+def _joined(pieces: Iterable[tuple[str | None, float]]) -> list[tuple[str | None, float]]:
+    """Runs of one name. A piece named None counts to the one before it, or at the start to the next."""
+    runs: list[tuple[str | None, float]] = []
+    for name, length_m in pieces:
+        if runs and (name is None or runs[-1][0] in (None, name)):
+            before, so_far_m = runs.pop()
+            name, length_m = (before if name is None else name), so_far_m + length_m
+        runs.append((name, length_m))
+    return runs
 
 
 def _doubts(route: Route) -> Iterator[tuple[str, str]]:

@@ -18,7 +18,7 @@ from sidewalk_robust_planner.evaluation.report.page import StudyFindings, write_
 from sidewalk_robust_planner.evaluation.report.tables import report_outputs
 from sidewalk_robust_planner.evaluation.sensitivity import PAPER_CROWD, Case, Outcome, levels_for
 from sidewalk_robust_planner.evaluation.variability import distinct_routes
-from sidewalk_robust_planner.files.kinds import NETWORK, WIDE_TIMES
+from sidewalk_robust_planner.files.kinds import NETWORK, SIMULATED_TIMES
 from sidewalk_robust_planner.files.outputs import check_outputs
 from sidewalk_robust_planner.learning.fitting import fit
 from sidewalk_robust_planner.network.formats.geojson import save_network
@@ -67,7 +67,7 @@ class Study:
         part = self.folder / "studied-part.geojson" if is_cut else None
         check_outputs(
             *report_outputs(self.report, study=True).values(),
-            *((self._times_path(name), WIDE_TIMES) for name in ("main", *(case.name for case in cases))),
+            *((self._times_path(name), SIMULATED_TIMES) for name in ("main", *(case.name for case in cases))),
             (part, NETWORK),
             inputs=self.inputs,
         )

@@ -5,8 +5,11 @@ import re
 import sqlite3
 import zlib
 from contextlib import closing, suppress
+from io import BufferedIOBase
 from pathlib import Path
 from typing import NamedTuple
+
+from sidewalk_robust_planner.files.limits import MAX_LINE_BYTES
 
 _HEAD_BYTES = 4096
 _JOURNALS = ("-wal", "-shm", "-journal")
@@ -41,11 +44,12 @@ PICTURE = Kind(
     (".png", ".svg", ".pdf", ".jpg", ".jpeg"),
 )
 LONG_TIMES = table_kind("a long table of times", "time,trip,segment,seconds")
-WIDE_TIMES = Kind(
-    "a wide table of times", rb"time,(?!([^\n]*,)?(?i:segment|lat|latitude|x)[,\r\n])", (".csv", ".gz")
+# `simulate` dates its scenarios in one week of January 2024, so measured times are another kind.
+SIMULATED_TIMES = Kind(
+    "a table of simulated times", rb"time,[^\n]*\n2024-01-(1[5-9]|2[01])T[\d:.+-]+,\d", (".csv", ".gz")
 )
 _KNOWN = (
-    *(MODEL, NETWORK, NAV2_GRAPH, ROUTE, WORLD, REPORT, PICTURE, LONG_TIMES, WIDE_TIMES),
+    *(MODEL, NETWORK, NAV2_GRAPH, ROUTE, WORLD, REPORT, PICTURE, LONG_TIMES, SIMULATED_TIMES),
     Kind("a map or other JSON", rb'\s*[{\[]\s*["{\[]'),
     Kind("a map, a track or a page", rb"\s*<[?!\w]|.{6}OSMHeader"),
     Kind("a workbook or an archive", rb"PK\x03\x04|\xd0\xcf\x11\xe0"),
@@ -87,6 +91,12 @@ def is_database(path: Path) -> bool:
 
 def _head(path: Path) -> bytes:
     with suppress(gzip.BadGzipFile, EOFError, zlib.error), gzip.open(path) as unpacked:
-        return unpacked.read(_HEAD_BYTES)
+        return _opening(unpacked)
     with path.open("rb") as file:
-        return file.read(_HEAD_BYTES).removeprefix(b"\xef\xbb\xbf")
+        return _opening(file).removeprefix(b"\xef\xbb\xbf")
+
+
+def _opening(file: BufferedIOBase) -> bytes:
+    """The start of the first line, however long that is, and of what follows it."""
+    line = file.readline(MAX_LINE_BYTES)
+    return line[:-1][:_HEAD_BYTES] + line[-1:] + file.read(_HEAD_BYTES)

@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from datetime import UTC
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 from small_problems import network_of
 
 import sidewalk_robust_planner as srp
+from sidewalk_robust_planner.crowd.campaign.schedule import schedule
+from sidewalk_robust_planner.crowd.profile import DEFAULT_CROWD
 from sidewalk_robust_planner.files import kinds
 from sidewalk_robust_planner.files.outputs import check_outputs
 from sidewalk_robust_planner.network.formats.nav2_file import write_nav2
@@ -14,7 +17,8 @@ from sidewalk_robust_planner.observations.load import save_times
 from sidewalk_robust_planner.observations.times import LongTimes, WideTimes
 
 NETWORK = network_of([(0, 1, 100)], positions={"0": (0, 0), "1": (100, 0)}, datum=srp.LatLon(60, 25))
-WIDE = WideTimes(("e0",), np.arange(90.0, 110)[:, None], 1.7e9 + 3600 * np.arange(20))
+HOURS_S = schedule("street", 20, 0, DEFAULT_CROWD).at_s(UTC)
+WIDE = WideTimes(("e0",), np.arange(90.0, 110)[:, None], HOURS_S, simulated=True, simulated_speed_mps=5 / 3.6)
 
 
 def database(path):
@@ -27,7 +31,7 @@ WRITERS = {
     kinds.MODEL: lambda path: srp.fit(NETWORK, WIDE, default="mean_time").save(path),
     kinds.NETWORK: lambda path: srp.save_network(NETWORK, path),
     kinds.NAV2_GRAPH: lambda path: write_nav2(NETWORK, path, np.ones(1)),
-    kinds.WIDE_TIMES: lambda path: save_times(WIDE, path),
+    kinds.SIMULATED_TIMES: lambda path: save_times(WIDE, path),
     kinds.LONG_TIMES: lambda path: save_times(
         LongTimes(segment=["e0"], seconds=[9], at_s=[1e9], trip=["t"]), path
     ),
@@ -47,8 +51,9 @@ def test_a_file_is_replaced_only_by_its_own_kind_whatever_its_name(tmp_path, hel
 @pytest.mark.parametrize(
     ("name", "text", "kind"),
     [
-        ("edges.csv", "segment,from,to,length_m\na,1,2,3\n", kinds.WIDE_TIMES),
-        ("drive.csv", "time,lat,lon\n1,2,3\n", kinds.WIDE_TIMES),
+        ("edges.csv", "segment,from,to,length_m\na,1,2,3\n", kinds.SIMULATED_TIMES),
+        ("measured.csv", "time,e0\n2025-03-01T10:00:00+00:00,92\n", kinds.SIMULATED_TIMES),
+        ("drive.csv", "time,lat,lon\n1,2,3\n", kinds.SIMULATED_TIMES),
         ("city.geojson", '{"type": "FeatureCollection", "features": []}', kinds.NETWORK),
         ("drive.gpx", '<?xml version="1.0"?><gpx creator="phone"></gpx>', kinds.ROUTE),
         ("robot.yaml", "speed_mps: 2\n", kinds.MODEL),
@@ -92,3 +97,9 @@ def test_no_writer_of_the_library_replaces_a_trip_log_or_its_journal(tmp_path, n
         with pytest.raises(srp.InputError, match="trip log"):
             WRITERS[kind](tmp_path / name)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def test_a_citys_simulated_table_is_known_behind_its_long_header(tmp_path):
+    ids = tuple(f"segment {number}" for number in range(2000))
+    save_times(WideTimes(ids, np.ones((20, 2000)), HOURS_S), tmp_path / "city")
+    assert kinds.other_content(tmp_path / "city", kinds.MODEL) == kinds.SIMULATED_TIMES.noun

@@ -40,7 +40,7 @@ def command(
     network_path, times_path, model_path = (
         folder / f"helsinki{end}" for end in (".geojson", "-times.csv", ".model")
     )
-    check_outputs((times_path, kinds.WIDE_TIMES), (model_path, kinds.MODEL))
+    check_outputs((times_path, kinds.SIMULATED_TIMES), (model_path, kinds.MODEL))
     for path, content in copies.items():
         check_folder(path)
         if path.exists() and read_bytes(path) != content:

@@ -14,7 +14,7 @@ from sidewalk_robust_planner.crowd.campaign.tile import CAP_FACTOR, CAP_S
 from sidewalk_robust_planner.crowd.counts import with_counts
 from sidewalk_robust_planner.crowd.travel_times import crowd_of, warn_of_blocked
 from sidewalk_robust_planner.crowd.weekly_profile import load_week
-from sidewalk_robust_planner.files.kinds import WIDE_TIMES
+from sidewalk_robust_planner.files.kinds import SIMULATED_TIMES
 from sidewalk_robust_planner.files.outputs import check_outputs
 from sidewalk_robust_planner.files.tables.options import TableOptions
 from sidewalk_robust_planner.network.formats.load import load_network
@@ -57,7 +57,7 @@ def command(
 
     An interrupted campaign resumes when the same command is run again.
     """
-    check_outputs((output, WIDE_TIMES), inputs=[network_file, robot, crowd, counts, weekly_profile])
+    check_outputs((output, SIMULATED_TIMES), inputs=[network_file, robot, crowd, counts, weekly_profile])
     profile = crowd_of(crowd, volume)
     machine, week = load_robot(robot), load_week(weekly_profile, tables)
     network = load_network(network_file, **vars(tables))

@@ -63,7 +63,7 @@ def test_the_text_opens_with_the_promise_and_names_streets_crossings_and_doubts(
     _, out, _ = run(f"route n.geojson n.model --from depot --to 60.00009,{25 + 200 / DEGREE_M}")
     labels = [line.partition(":")[0] for line in out.splitlines() if line[0] != " "]
     assert (labels[0], labels[-1]) == ("Promise", "Score")
-    assert "Mill Lane (100 m), Quay <&  (90 m)" in out
+    assert "Mill Lane (110 m), Quay <&  (90 m)" in out
     assert "at 100 m: High Street, lights" in out
     assert "10 m at the goal" in out
     assert "Unverified: 90 m" in out
