@@ -1,7 +1,8 @@
 """What `scripts/run` does: set up the environment under .env/ where it is out of date, then run a command.
 
-ROS is the sourced installation, or else the pinned wheels, or else absent. Each step keeps a digest of what
-it was made from and is repeated only when that changes. This file needs nothing but the standard library.
+ROS is the sourced installation, or else the pinned wheels, or else absent. The wheels are Kilted's, or with
+ROS_WHEELS=jazzy those of Jazzy. Each step keeps a digest of what it was made from and is repeated only when
+that changes. This file needs nothing but the standard library.
 """
 
 import fcntl
@@ -23,7 +24,17 @@ if sys.version_info < (3, 11):  # noqa: UP036 - this runs on whatever python3 th
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = "sidewalk_robust_planner"
-WHEELS = ROOT / "scripts" / "ros-wheels.lock"
+LOCKS = {"kilted": "ros-wheels.lock", "jazzy": "ros-jazzy-wheels.lock"}
+RELEASE = os.environ.get("ROS_WHEELS") or "kilted"
+if RELEASE not in LOCKS:
+    sys.exit(f'ROS_WHEELS must be {" or ".join(LOCKS)}, not "{RELEASE}"')
+WHEELS = ROOT / "scripts" / LOCKS[RELEASE]
+# How Jazzy's nav2_msgs differ from the copies of Kilted's in test/interfaces.
+JAZZY_FIELDS = {
+    "ComputePathThroughPoses.action": ("nav_msgs/Goals goals", "geometry_msgs/PoseStamped[] goals"),
+    "ComputeRoute.action": ("string error_msg\n", ""),
+    "ComputeAndTrackRoute.action": ("string error_msg\n", ""),
+}
 PYTHON_VERSION = "{}.{}".format(*sys.version_info)
 BUILT_FROM = (
     "CMakeLists.txt",
@@ -60,7 +71,8 @@ class Environment:
 
     def __init__(self, ros: str) -> None:
         self.ros = ros
-        self.folder = ROOT / ".env" / f"{ros}-{PYTHON_VERSION}"
+        self.jazzy_wheels = ros == "wheels" and RELEASE == "jazzy"
+        self.folder = ROOT / ".env" / f"{'jazzy-' * self.jazzy_wheels}{ros}-{PYTHON_VERSION}"
         self.venv = self.folder / "venv"
         self.site = self.venv / "lib" / f"python{PYTHON_VERSION}" / "site-packages"
         self.prefix = self.folder / "install" / PACKAGE
@@ -172,6 +184,8 @@ class Environment:
                 (copy / folder).mkdir(parents=True, exist_ok=True)
             for path in files:
                 shutil.copy(source / path, copy / path)
+                if self.jazzy_wheels and path.name in JAZZY_FIELDS:
+                    (copy / path).write_text((source / path).read_text().replace(*JAZZY_FIELDS[path.name]))
             if self.ros == "wheels":
                 # They have no rclcpp to use the messages' C++ bindings, which are half of the work.
                 recipe = copy / "CMakeLists.txt"
@@ -209,6 +223,8 @@ def main(command: list[str]) -> None:
     if command[:1] in ([], ["-h"], ["--help"]):
         sys.exit("usage: scripts/run COMMAND [ARGUMENT]...")
     environment = Environment(kind_of_ros())
+    if os.environ.get("ROS_WHEELS") and environment.ros != "wheels":
+        sys.exit("ROS_WHEELS needs x86-64 Linux, and a shell in which no ROS installation is sourced")
     environment.set_up()
     if environment.ros == "none" and command == ["true"]:
         print("No ROS 2 is sourced and its wheels need x86-64 Linux, so the nodes are left out.")
