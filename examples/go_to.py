@@ -75,7 +75,7 @@ def go_to(node: Node, planner: str, latitude: float, longitude: float) -> None:
         result(node, drive.cancel_goal_async())
         sys.exit("cancelled")
     if ending.status != GoalStatus.STATUS_SUCCEEDED:
-        sys.exit(f"the drive failed with code {ending.result.error_code} {ending.result.error_msg}")
+        sys.exit(f"the drive failed with code {ending.result.error_code}: the planner's log has the reason")
     print(f"arrived after {(node.get_clock().now() - now).nanoseconds / 1e9:.0f} s")
 
 

@@ -49,11 +49,9 @@ def actions(given: Launch) -> list[Node]:
 
 def _trees(server: str) -> dict[str, object]:
     """Jazzy refuses a tree with the ports that Kilted added."""
-    from nav2_msgs.action import NavigateThroughPoses
+    from nav2_msgs import msg
 
-    folder = (
-        CONFIG / "trees" / ("kilted" if hasattr(NavigateThroughPoses.Result, "waypoint_statuses") else "")
-    )
+    folder = CONFIG / "trees" / ("kilted" if hasattr(msg, "WaypointStatus") else "")
     return {
         "default_nav_to_pose_bt_xml": str(folder / TREES[server]),
         "default_nav_through_poses_bt_xml": str(folder / "through_poses.xml"),

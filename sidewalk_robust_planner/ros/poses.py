@@ -37,7 +37,8 @@ class PoseSource:
     """The robot's pose, from the first of TF, `odom` and `fix` that has a usable one.
 
     Set `network` before a GPS fix is needed: its datum places the fix. `on_pose` is given each new finite
-    pose, whatever its age or its jump, unless a source earlier in that order is delivering too.
+    pose, whatever its age or its jump, unless a source earlier in that order is delivering too. Without
+    `backlog`, a node that falls behind skips poses, and so stays in the present.
     """
 
     def __init__(
@@ -47,6 +48,8 @@ class PoseSource:
         diagnostics: Diagnostics,
         network: Network | None = None,
         on_pose: Callable[[MapPose], None] | None = None,
+        *,
+        backlog: bool = True,
     ) -> None:
         chosen = parameters.declare(
             "pose_source", "auto", "Where the robot's pose comes from", choices=("auto", *SOURCES)
@@ -70,7 +73,7 @@ class PoseSource:
 
         if "tf" in self._sources:
             node.create_timer(TF_PERIOD_S, lambda: self._deliver("tf"))
-        qos = SENSOR_BACKLOG if on_pose else SENSOR
+        qos = SENSOR_BACKLOG if on_pose and backlog else SENSOR
         if "odom" in self._sources:
             node.create_subscription(Odometry, "odom", lambda message: self._take("odom", message), qos)
         if "fix" in self._sources:

@@ -7,6 +7,7 @@ from geometry_msgs.msg import Pose, Quaternion, TransformStamped
 from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 from rclpy.time import Time
 
 from sidewalk_robust_planner.errors import InputError
@@ -19,6 +20,8 @@ except ImportError:
     tf2_ros = None
 
 HAS_TF = tf2_ros is not None
+# A node that falls behind reads the oldest of its queue, and the usual 100 make that seconds old.
+_TF_QOS = QoSProfile(depth=20)
 _RESET = JumpThreshold(min_forward=None, min_backward=Duration(seconds=-1), on_clock_change=True)
 
 
@@ -35,7 +38,7 @@ class Transforms:
         self._map_frame = map_frame
         self._buffer = tf2_ros.Buffer() if HAS_TF else None
         if (buffer := self._buffer) is not None:
-            self._listener = tf2_ros.TransformListener(buffer, node)
+            self._listener = tf2_ros.TransformListener(buffer, node, qos=_TF_QOS)
             # Buffer drops whatever is older than its newest transform, which after a reset is everything.
             self._reset = node.get_clock().create_jump_callback(
                 _RESET, post_callback=lambda _: buffer.clear()

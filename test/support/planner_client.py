@@ -35,6 +35,14 @@ def pose(x, y, yaw=0.0, frame="map"):
     return stamped
 
 
+def goals_field(poses):
+    """Kilted wraps the poses to pass in a message."""
+    from nav2_msgs.action import ComputePathThroughPoses
+
+    empty = ComputePathThroughPoses.Goal().goals
+    return poses if isinstance(empty, list) else type(empty)(goals=poses)
+
+
 def place(where):
     if isinstance(where, Place):
         return where
@@ -131,8 +139,11 @@ class PlannerClient:
 
         self.ros.wait_for(arrived)
 
+    def action(self, kind, name):
+        if name not in self._actions:
+            self._actions[name] = ActionClient(self.ros.node, kind, f"{self.namespace}/{name}")
+        self.ros.wait_for(self._actions[name].server_is_ready)
+        return self._actions[name]
+
     def send(self, kind, action, **fields):
-        if action not in self._actions:
-            self._actions[action] = ActionClient(self.ros.node, kind, f"{self.namespace}/{action}")
-        self.ros.wait_for(self._actions[action].server_is_ready)
-        return Goal(self.ros, self._actions[action], kind.Goal(**fields))
+        return Goal(self.ros, self.action(kind, action), kind.Goal(**fields))

@@ -115,7 +115,8 @@ class Planning:
         # A slow search must not take back the answer to a later request.
         if (at_robot or tracked) and number > self._active_number:
             self._active_number = number
-            self._driven = answer.routes[0] if answer.snapshot.network is self.poses.network else None
+            if answer.routes[0].legs and answer.snapshot.network is self.poses.network:
+                self._driven = answer.routes[0]
             self._active_publisher.publish(answer.whole_on_the_wire)
         return answer
 

@@ -10,12 +10,12 @@ from block import DATUM, SPEED_MPS
 from builtin_interfaces.msg import Duration, Time
 from nav_msgs.msg import Path
 from nav_msgs.srv import GetPlan
-from planner_client import PlannerClient, block_files, points_of, pose, yaws_of
+from planner_client import PlannerClient, block_files, place, points_of, pose, yaws_of
 from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.parameter import parameter_value_to_python
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 from sidewalk_robust_planner.msg import Place, Route
-from sidewalk_robust_planner.srv import PlanRoute
+from sidewalk_robust_planner.srv import PlanMatrix, PlanRoute
 from visualization_msgs.msg import Marker, MarkerArray
 
 from sidewalk_robust_planner.ros.qos import LATCHED, SENSOR
@@ -151,6 +151,37 @@ def test_a_failure_has_a_code_and_a_sentence_and_the_node_serves_on(
     assert words in answer.error_msg
     assert "\n" not in answer.error_msg
     assert planner.segments("W", "A", depart=Time(sec=1_800_000_000)) == ["in"]
+
+
+def matrix(planner, origins, destinations, **fields):
+    places = {"origins": list(map(place, origins)), "destinations": list(map(place, destinations))}
+    return planner.ros.call(PlanMatrix, f"{planner.name}/plan_matrix", **places, **fields)
+
+
+def test_each_cell_of_a_matrix_is_the_single_request_or_infinite(planner):
+    origins, destinations = ["W", (30, 9)], ["F", "X", (110, 2)]
+    planner.closures(close=["left"])
+    answer = matrix(planner, origins, destinations, method="mean_time")
+    singles = [planner.plan(a, b, method="mean_time") for a in origins for b in destinations]
+    planner.closures(open=["left"])
+    expected = [[math.inf] * 5 if s.error_code else [s.route.mean_s, *s.route.quantiles_s] for s in singles]
+    assert (answer.error_code, list(answer.probabilities)) == (Codes.NONE, [0.5, 0.9, 0.95, 0.99])
+    assert [*answer.mean_s, *answer.quantiles_s] == pytest.approx(np.transpose(expected).ravel())
+    assert np.isinf(answer.mean_s).tolist() == [False, True, False] * 2
+
+
+@pytest.mark.parametrize(
+    ("destinations", "fields", "code", "words"),
+    [
+        (["B", (0, -900)], {}, Codes.OFF_MAP, "destinations[1] is off the map"),
+        ([], {}, Codes.BAD_REQUEST, "not 0"),
+        (["B"], {"probabilities": [90.0]}, Codes.BAD_REQUEST, "90"),
+    ],
+)
+def test_a_bad_matrix_request_names_the_cause(planner, destinations, fields, code, words):
+    answer = matrix(planner, ["A"], destinations, **fields)
+    assert (answer.error_code, len(answer.mean_s)) == (code, 0)
+    assert words in answer.error_msg
 
 
 def test_get_plan_gives_the_path_or_an_empty_one(planner):

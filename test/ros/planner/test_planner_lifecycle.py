@@ -54,6 +54,16 @@ def test_every_transition_can_be_repeated_and_only_an_active_node_answers(manage
             assert serves() == (label == "activate")
 
 
+def test_a_transition_that_the_state_does_not_allow_is_refused_and_the_node_stays_up(managed):
+    assert (
+        managed.change("activate", "deactivate", "cleanup", "on_configure_success", "destroy") == [False] * 5
+    )
+    assert managed.change("configure", "configure", "activate", "activate") == [True, False, True, False]
+    assert managed.change("configure", "cleanup") == [False, False]
+    assert managed.segments("W", "A") == ["in"]
+    assert managed.change("deactivate", "cleanup") == [True, True]
+
+
 def test_the_bond_beats_from_activation_to_deactivation_under_the_name_of_the_node(managed):
     beats = managed.ros.listen(Status, "/one/bond")
     managed.ros.wait_for(lambda: managed.ros.node.count_publishers("/one/bond"))
@@ -140,7 +150,7 @@ def test_goals_and_the_heartbeat_go_on_from_the_old_model_while_a_load_hangs(act
     assert not loading.result().success
 
 
-def test_a_live_time_moves_the_route_and_outlasts_a_reload(active):
+def test_a_live_time_moves_the_route_and_outlasts_a_reload_of_the_model_or_the_graph(active):
     publisher = active.ros.publisher(SegmentTime, "/one/segment_times")
     for time in (SegmentTime(segment="nowhere", seconds=5.0), SegmentTime(segment="calm", seconds=-1.0)):
         publisher.publish(time)
@@ -151,6 +161,9 @@ def test_a_live_time_moves_the_route_and_outlasts_a_reload(active):
     before = loads(active.status("model"))
     block_model(block()).save(active.parameters["model"])
     active.status("model", lambda status: loads(status) > before)
+    assert active.segments("A", "B", method="mean_time") == ["calm"]
+    graph = str(active.parameters["network"])
+    assert active.ros.call(SetRouteGraph, f"{active.name}/set_route_graph", graph_filepath=graph).success
     assert active.segments("A", "B", method="mean_time") == ["calm"]
 
 

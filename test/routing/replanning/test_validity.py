@@ -3,7 +3,7 @@ from block import block
 
 from sidewalk_robust_planner.network.legs import Leg
 from sidewalk_robust_planner.routing.replanning.closures import Restrictions
-from sidewalk_robust_planner.routing.replanning.validity import invalid_points
+from sidewalk_robust_planner.routing.replanning.validity import invalid_points, points_passed
 from sidewalk_robust_planner.routing.router import Router
 
 ROUTER = Router(block())
@@ -51,3 +51,18 @@ def test_a_long_step_is_judged_at_its_middle():
 def test_points_off_the_map_or_not_finite_are_invalid():
     assert invalid(np.array([[0.0, 0], [50, -6], [100, 0]])) == [1]
     assert invalid(np.array([[0.0, 0], [np.nan, 0], [9, np.inf]])) == [1, 2]
+
+
+def test_a_robot_beside_a_closed_segment_may_be_led_in_and_leave_it():
+    lead_in = np.column_stack([np.full(4, 50.0), np.arange(-4.0, 0)])
+    assert invalid(np.vstack([lead_in, line(50, 110)]), segments=["busy"]) == []
+
+
+def test_a_line_that_has_left_a_closed_segment_may_not_come_back():
+    assert invalid(np.vstack([line(98, 101), line(100, 97)]), segments=["busy"]) == [4, 5, 6]
+
+
+def test_of_two_passes_the_robot_is_on_the_first_although_the_second_is_nearer():
+    out_and_back = np.vstack([line(0, 30), line(30, 0, y=0.5)])
+    assert points_passed(out_and_back, (12.1, 0.6), 4.0) == 12
+    assert points_passed(np.vstack([line(0, 30), line(30, 0, y=10)]), (12, 10), 4.0) == 49

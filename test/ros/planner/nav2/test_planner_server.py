@@ -1,5 +1,9 @@
 """In place of Nav2's planner server."""
 
+import os
+import signal
+from contextlib import suppress
+from pathlib import Path as FilePath
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,7 +12,7 @@ from action_msgs.msg import GoalStatus
 from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
 from nav2_msgs.srv import IsPathValid
 from nav_msgs.msg import Path
-from planner_client import PlannerClient, block_files, points_of, pose, yaws_of
+from planner_client import PlannerClient, block_files, goals_field, points_of, pose, yaws_of
 
 from sidewalk_robust_planner.ros.planner.nav2.actions import goals_of
 
@@ -35,8 +39,7 @@ def to_pose(server, start, goal, planner_id="GridBased"):
 
 
 def through(server, start, *goals):
-    wrapper, poses = ComputePathThroughPoses.Goal().goals, [pose(*goal) for goal in goals]
-    goals = poses if isinstance(wrapper, list) else type(wrapper)(goals=poses)
+    goals = goals_field([pose(*goal) for goal in goals])
     fields = {"use_start": True, "start": pose(*start), "goals": goals}
     return server.send(ComputePathThroughPoses, "compute_path_through_poses", **fields)
 
@@ -128,3 +131,46 @@ def test_the_goals_are_found_in_the_fields_of_each_release():
     jazzy, kilted = SimpleNamespace(goals=[1, 2]), SimpleNamespace(goals=SimpleNamespace(goals=[1, 2]))
     lyrical = SimpleNamespace(viapoints=[1], goal=2)
     assert [goals_of(request) for request in (jazzy, kilted, lyrical)] == [[1, 2]] * 3
+
+
+def test_goals_are_accepted_while_the_planner_itself_stands_still(server):
+    assert to_pose(server, (0, 0), (9, 0)).status == GoalStatus.STATUS_SUCCEEDED
+    server.program.process.send_signal(signal.SIGSTOP)
+    try:
+        goal = to_pose(server, (0, 0), (20, 0))
+        assert goal.handle.accepted
+        assert not goal.outcome.done()
+    finally:
+        server.program.process.send_signal(signal.SIGCONT)
+    assert points_of(goal.result.path)[-1].tolist() == [20, 0]
+
+
+def test_a_goal_that_has_ended_cannot_be_cancelled_and_its_result_can_be_read_again(server):
+    goal = to_pose(server, (0, 0), (9, 0))
+    first = goal.result
+    answer = server.ros.result(goal.handle.cancel_goal_async())
+    assert (answer.return_code, answer.goals_canceling) == (answer.ERROR_GOAL_TERMINATED, [])
+    assert server.ros.result(goal.handle.get_result_async()).result == first
+
+
+def test_the_process_that_accepts_goals_is_replaced_if_it_dies_and_ends_with_the_planner(server):
+    def acceptors():
+        pid = server.program.process.pid
+        children = FilePath(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        return [int(child) for child in children if "acceptor" in command_of(child)]
+
+    def command_of(pid):
+        with suppress(OSError):
+            return FilePath(f"/proc/{pid}/cmdline").read_text()
+        return ""
+
+    (first,) = acceptors()
+    os.kill(first, signal.SIGTERM)
+    (second,) = server.ros.wait_for(lambda: set(acceptors()) - {first})
+    client, request = server.action(ComputePathToPose, "compute_path_to_pose"), ComputePathToPose.Goal()
+    # A request to the dead one is lost, and a tree would ask again.
+    sent = []
+    server.ros.wait_for(lambda: sent.append(client.send_goal_async(request)) or any(f.done() for f in sent))
+    assert to_pose(server, (0, 0), (9, 0)).status == GoalStatus.STATUS_SUCCEEDED
+    server.program.stop(signal.SIGKILL)
+    server.ros.wait_for(lambda: not command_of(second))
