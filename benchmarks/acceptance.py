@@ -1,10 +1,11 @@
 """How soon the planner node accepts a goal while it is busy. Nav2's tree waits 20 ms.
 
 The node has its default parameters and a grid of 10,224 segments. One process sends it short goals, 20 a
-second, while another keeps it busy.
+second, while another keeps it busy. --quick takes a smaller grid, and a tenth of the time.
 """
 
 import shutil
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -23,8 +24,9 @@ from sidewalk_robust_planner.network.formats.geojson import save_network
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.ros.loopback import Loopback
 
-SIDE, BLOCK_M = 72, 50.0
-SCENE_S, NAV2_WAITS_S = 10.0, 0.02
+QUICK = "--quick" in sys.argv
+SIDE, BLOCK_M = 24 if QUICK else 72, 50.0
+SCENE_S, NAV2_WAITS_S = 1.5 if QUICK else 15.0, 0.02
 IDLE, MODELS, GRAPHS = "nothing", "taking up new models", "loading graphs"
 ROUTES_M = {"planning routes of 500 m": 500.0, "planning routes of 2 km": 2000.0}
 
@@ -80,7 +82,7 @@ def main(folder: Path) -> None:
             in_time = np.mean(np.array(goals.accepted_s) <= NAV2_WAITS_S)
             print(
                 f"| {scene} | {len(goals.accepted_s)} | {median_s * 1e3:.1f} | {tail_s * 1e3:.1f}"
-                f" | {in_time:.0%} | {median_s / medians_s[0]:.1f} | {longest_gap_ms(beats):.0f} |"
+                f" | {in_time:.1%} | {median_s / medians_s[0]:.1f} | {longest_gap_ms(beats):.0f} |"
             )
 
 

@@ -2,6 +2,7 @@
 
 The node serves the bundled example with synthetic times. Each client asks again as soon as it has its answer,
 and checks it. The exit status is 1 if an answer is lost or wrong, or if the node's memory grows.
+--quick sends 600, which are too few to judge the memory by.
 """
 
 import math
@@ -32,7 +33,8 @@ from sidewalk_robust_planner.files.atomic import replacing
 from sidewalk_robust_planner.network.example import example_path
 from sidewalk_robust_planner.ros.loopback import Loopback
 
-REQUESTS, CLIENTS = 10_000, 4
+QUICK = "--quick" in sys.argv
+REQUESTS, CLIENTS = 600 if QUICK else 10_000, 4
 LONGEST_S = 1800.0
 # At the default spacing, four Python clients would spend most of the run unpacking poses.
 SPACING_M = 10.0
@@ -136,7 +138,7 @@ def report(samples: list[Sample], memory: list[tuple[float, float]]) -> bool:
     print("|---|" + "--:|" * len(shares))
     print("| The node's resident memory, MB | " + " | ".join(f"{mb:.1f}" for mb in resident_mb) + " |")
     flat = bool(resident_mb[-1] <= resident_mb[0] * (1 + MOST_GROWTH))
-    return flat and sum(sample.outcome == "right" for sample in asked) == REQUESTS
+    return (flat or QUICK) and sum(sample.outcome == "right" for sample in asked) == REQUESTS
 
 
 def main(folder: Path) -> int:
@@ -153,9 +155,10 @@ def main(folder: Path) -> int:
         node, live = psutil.Process(program.process.pid), ros.publisher(SegmentTime, "/segment_times")
         places = np.asarray(network.xy)
         clients = [pool.submit(run_client, ros.domain, seed, places) for seed in range(CLIENTS)]
-        memory, cpu_s = [], sum(node.cpu_times()[:2])
+        family = [node, *(child for child in node.children() if "acceptor" in " ".join(child.cmdline()))]
+        memory, cpu_s = [], sum(sum(each.cpu_times()[:2]) for each in family)
         for turn in count():
-            memory.append((time.time(), node.memory_info().rss / 1e6))
+            memory.append((time.time(), sum(each.memory_info().rss for each in family) / 1e6))
             if all(client.done() for client in clients):
                 break
             with replacing(model) as scratch:
@@ -164,7 +167,7 @@ def main(folder: Path) -> int:
             if turn % 12 == 0:
                 ros.call(SetRouteGraph, f"{SERVER}/set_route_graph", graph_filepath=str(example_path()))
             ros.spin_for(RELOAD_EVERY_S)
-        cpu_s = sum(node.cpu_times()[:2]) - cpu_s
+        cpu_s = sum(sum(each.cpu_times()[:2]) for each in family) - cpu_s
         passed = report([sample for client in clients for sample in client.result()], memory)
         loads, refusals = (
             program.output.count(words) for words in ("segments; model:", "kept the old model")

@@ -41,8 +41,11 @@ class Doors:
         tracker.follow(xy)
         if tracker.off_m > self.off_route_m:
             return None
-        rest, last = tracker.remaining, driven.legs[-1]
-        return Spot(rest[0].segment, rest[0].start) if rest else Spot(last.segment, last.end)
+        if rest := tracker.remaining:
+            return Spot(rest[0].segment, rest[0].start)
+        # Beyond a route's end in the street, the robot may have been driven into a tunnel's mouth.
+        end = Spot(driven.legs[-1].segment, driven.legs[-1].end)
+        return end if self.layer_of(end) else None
 
     def layer_of(self, spot: Spot) -> int:
         return self.network.segments[spot.segment].layer

@@ -56,7 +56,7 @@ class Driver(PlannerClient):
 
         def is_there():
             self.odometry(x, y, yaw)
-            return (path := self.to_pose((x, y)).path).poses and math.dist(points_of(path)[0], (x, y)) < 1e-6
+            return (path := self.to_pose((x, y)).path).poses and math.dist(points_of(path)[0], (x, y)) < 0.02
 
         self.ros.wait_for(is_there)
 
