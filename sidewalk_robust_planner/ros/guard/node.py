@@ -42,7 +42,7 @@ class CrossingGuard(Node):
         self._hold = self.create_publisher(Bool, "crossing_hold", 10)
         self._next = self.create_publisher(msg.NextCrossing, "next_crossing", 10)
         self._said, self._said_s = Ruling(), -math.inf
-        self._poses = PoseSource(self, settings, self._diagnostics, network, self._on_pose)
+        self._poses = PoseSource(self, settings, self._diagnostics, network, self._on_pose, backlog=False)
         self.create_subscription(msg.Route, "active_route", self._on_route, LATCHED)
         self.create_service(Trigger, "~/clear", self._on_clear)
         self.create_timer(PERIOD_S, self._update, clock=Clock(clock_type=ClockType.STEADY_TIME))
