@@ -88,11 +88,10 @@ def from_erased(path: Path, folder: Path) -> tuple[Any, Any]:
 
 
 def import_s(checkout: Path, path: Path, folder: Path, *options: str) -> float:
-    """The CPU seconds of the whole `import` command of a checkout: the better of two runs."""
+    """The CPU seconds of the whole `import` command of a checkout."""
     command = [sys.executable, "-c", _TIMED_IMPORT, str(checkout), "import", str(path), *options]
     command += ["-o", str(folder / "timed.geojson")]
-    printed = (subprocess.run(command, capture_output=True, text=True, check=True).stdout for _ in range(2))
-    return min(float(text.split()[-1]) for text in printed)
+    return float(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()[-1])
 
 
 def _detour(ours_m: Any, theirs_m: Any) -> str:
@@ -132,18 +131,15 @@ def accuracy_table(names: list[str], folder: Path) -> None:
 
 
 def time_table(towns: list[str], baseline: Path | None, folder: Path) -> None:
-    print("| Import | Baseline CPU s | drawn | assumed | Ratio |\n|---|--:|--:|--:|--:|")
+    print("| Import | Baseline CPU s | assumed | Ratio | Segments | ms a segment |\n|---|--:|--:|--:|--:|--:|")
     here = Path(__file__).resolve().parents[1]
     for town in towns:
         path = MAPS / f"{town}.osm.pbf"
-        drawn_s, assumed_s = (
-            import_s(here, path, folder, "--sidewalks", mode) for mode in ("drawn", "assumed")
-        )
-        peer_s = import_s(baseline, path, folder) if baseline else drawn_s
-        print(
-            f"| {town} | {peer_s:.1f} | {drawn_s:.1f} | {assumed_s:.1f} | {assumed_s / peer_s:.1f} |",
-            flush=True,
-        )
+        peer_s = import_s(baseline or here, path, folder)
+        own_s = import_s(here, path, folder, "--sidewalks", "assumed")
+        count = (folder / "timed.geojson").read_text(encoding="utf-8").count('"from"')
+        cells = f"{peer_s:.1f} | {own_s:.1f} | {own_s / peer_s:.1f} | {count:,} | {1000 * own_s / count:.2f}"
+        print(f"| {town} | {cells} |", flush=True)
 
 
 def main() -> None:
