@@ -108,7 +108,10 @@ class Town:
 
 
 def valhalla_walker(path: Path, folder: Path) -> Callable[[Pair], float] | None:
-    """The metres of Valhalla's walk for a pair. None without `valhalla_build_tiles` on the PATH."""
+    """The metres of Valhalla's walk for a pair, or None if its tiles cannot be built.
+
+    That takes `valhalla_build_tiles` on the PATH, which pyvalhalla 3.9 has and 3.2 lacks.
+    """
     if (builder := shutil.which("valhalla_build_tiles")) is None:
         return None
     import valhalla
@@ -117,7 +120,8 @@ def valhalla_walker(path: Path, folder: Path) -> Callable[[Pair], float] | None:
     config = valhalla.get_config(tile_extract="", tile_dir=tiles)
     config["mjolnir"] |= {"tile_extract": "", "concurrency": 1, "hierarchy": False, "shortcuts": False}
     (settings := tiles / "valhalla.json").write_text(json.dumps(config))
-    subprocess.run([builder, "-c", str(settings), str(path)], check=True, capture_output=True)
+    if subprocess.run([builder, "-c", str(settings), str(path)], check=False, capture_output=True).returncode:
+        return None
     actor = valhalla.Actor(config)
 
     def walk_m(pair: Pair) -> float:

@@ -104,13 +104,13 @@ def _detour(ours_m: Any, theirs_m: Any) -> str:
 
 
 def routes_table(towns: list[str], count: int, folder: Path) -> None:
-    columns = ["Routed: drawn", "tagged", "assumed", "assumed, both ends clear", "Valhalla"]
+    columns = ["Routed: drawn", "assumed", "assumed, both ends clear", "Valhalla"]
     columns += ["Detour, 50% and 90%: streets", "Valhalla", "Within 2 m: of streets", "of any road"]
     print(f"| Town | {' | '.join(columns)} |\n|---{'|--:' * len(columns)}|")
     for town in towns:
         path = MAPS / f"{town}.osm.pbf"
         pairs, cells = Town(path).pairs(count), []
-        for mode in ("drawn", "tagged", "assumed"):
+        for mode in ("drawn", "assumed"):
             lengths_m, clear = routes_m(network := import_map(path, sidewalks=mode), pairs)
             cells.append(f"{np.isfinite(lengths_m).mean():.1%}")
         walker = valhalla_walker(path, folder)
@@ -147,12 +147,14 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="one small town, and 30 pairs")
     parser.add_argument("--baseline", type=Path, help="another checkout to time; else `--sidewalks drawn`")
     parser.add_argument("--only", choices=("routes", "accuracy", "time"))
+    parser.add_argument("--town", choices=TOWNS, action="append", help="only this one; repeatable")
     options = parser.parse_args()
     if not MAPS.exists():
         print("The benchmark data is absent, so no town was measured.")
         return
     warnings.simplefilter("ignore")
     towns, cities = (TOWNS[:1], WELL_MAPPED[1:2]) if options.quick else (TOWNS, WELL_MAPPED)
+    towns = options.town or towns
     with tempfile.TemporaryDirectory() as scratch:
         tables = {
             "routes": lambda: routes_table(list(towns), 30 if options.quick else 300, Path(scratch)),
