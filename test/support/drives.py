@@ -133,7 +133,10 @@ def degrees_of(x, y):
 
 
 def write_bag(path, storage, topics):
-    """A ROS 2 bag. `topics` maps a name to a frame, or None for GPS, and rows of time, x, y and error."""
+    """A ROS 2 bag. `topics` maps a name to a frame, or None for GPS, and rows of time, x, y and error.
+
+    On `/tf` the last column is the yaw of the frame in the map.
+    """
     from rosbags.rosbag2 import StoragePlugin, Writer
     from rosbags.typesys import Stores, get_typestore
 
@@ -142,9 +145,16 @@ def write_bag(path, storage, topics):
     def new(name, *fields):
         return store.types[name.replace("/", "/msg/")](*fields)
 
-    def message(frame, at_s, x, y, error_m=0.0):
+    def message(topic, frame, at_s, x, y, error_m=0.0):
         stamp = new("builtin_interfaces/Time", int(at_s), round(at_s % 1 * 1e9))
         header = new("std_msgs/Header", stamp, frame or "gps")
+        if topic == "/tf":
+            turn = new("geometry_msgs/Quaternion", 0, 0, np.sin(error_m / 2), np.cos(error_m / 2))
+            transform = new("geometry_msgs/Transform", new("geometry_msgs/Vector3", x, y, 0), turn)
+            header.frame_id = "map"
+            return new(
+                "tf2_msgs/TFMessage", [new("geometry_msgs/TransformStamped", header, frame, transform)]
+            )
         if frame is None:
             status = new("sensor_msgs/NavSatStatus", -1 if error_m < 0 else 0, 1)
             covariance = np.eye(3).ravel() * error_m**2
@@ -158,7 +168,10 @@ def write_bag(path, storage, topics):
     with Writer(path, version=8, storage_plugin=StoragePlugin[storage]) as bag:
         for topic, (frame, rows) in topics.items():
             kind = "sensor_msgs/msg/NavSatFix" if frame is None else "nav_msgs/msg/Odometry"
+            kind = "tf2_msgs/msg/TFMessage" if topic == "/tf" else kind
             connection = bag.add_connection(topic, kind, typestore=store)
             for row in np.asarray(rows).tolist():
-                bag.write(connection, round(row[0] * 1e9), store.serialize_cdr(message(frame, *row), kind))
+                bag.write(
+                    connection, round(row[0] * 1e9), store.serialize_cdr(message(topic, frame, *row), kind)
+                )
     return path

@@ -1,5 +1,6 @@
 """Noticing that a robot entered a segment, stalled, and left by the end that it came in at."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -80,20 +81,22 @@ class BackOuts:
         visit.unsure += not match.sure
         self._visit = visit
         if depth_m < CELL_M and arc != visit.arc:
-            failure, self._visit = self._failure(visit, match.at_s), _Visit(arc, False, [match.at_s], [match.xy], [along_m])
+            failure, self._visit = (
+                self._failure(visit, match.at_s),
+                _Visit(arc, False, [match.at_s], [match.xy], [along_m]),
+            )
         return failure
 
     def _failure(self, visit: _Visit, out_s: float) -> Attempt | None:
-        noise = self._noise
-        error_m = CELL_M if noise.precise else noise.allowed_drift_m
-        # Drift alone can carry a robot that stands at a junction some way into a segment.
-        least_m = (1.5 if noise.precise else 3) * error_m
+        noise, params = self._noise, self._params
+        error_m = max(CELL_M, noise.drift_m) if noise.precise else noise.allowed_drift_m
+        least_m = params.least_depth_in_errors * error_m
         if not visit.whole or visit.deepest_m < least_m or 2 * visit.unsure > len(visit.at_s):
             return None
-        at_s, depths_m = np.array(visit.at_s), np.array(visit.depths_m)
+        at_s, depths_m, xy = np.array(visit.at_s), np.array(visit.depths_m), np.array(visit.xy)
         stall_m = float(np.median(depths_m[depths_m >= visit.deepest_m - 4 * error_m]))
         # A robot at the far end has driven the segment, and a dead end is entered only to visit it.
-        most_m = self._cells.length_m[visit.arc >> 1] - (error_m if noise.precise else least_m)
+        most_m = self._cells.length_m[visit.arc >> 1] - (CELL_M if noise.precise else 3 * error_m)
         if stall_m < least_m or visit.deepest_m >= most_m or self._cells.is_dead_end(visit.arc):
             return None
 
@@ -101,13 +104,22 @@ class BackOuts:
         there = np.flatnonzero(depths_m >= since_m)
         entered_s, reached_s, gave_up_s = at_s[[0, there[0], there[-1]]].tolist()
         # The way in may have had other stops, and the way out may be in reverse gear.
-        pace_s_per_m = max(min(reached_s - entered_s, out_s - gave_up_s), 1.0) / max(since_m, CELL_M)
-        stalled_s = gave_up_s - reached_s - 2 * (visit.deepest_m - since_m) * pace_s_per_m
-        drove = noise.precise or pace_s_per_m * noise.cruise_mps < 2.5
-        # A match also stands still when the robot drives on where the map has no way.
-        stall = np.array(visit.xy)[there]
-        stood = stall.std(axis=0).max() < 1.5 * np.hypot(error_m, noise.jitter_m)
-        beside = noise.precise or self._cells.nearest_m(stall.mean(axis=0)) < 2 * error_m
-        if stalled_s < self._params.stall_s or not (drove and stood and beside):
+        pace_s_per_m = max(min(reached_s - entered_s, out_s - gave_up_s), 1.0) / since_m
+        if gave_up_s - reached_s - 2 * (visit.deepest_m - since_m) * pace_s_per_m < params.stall_s:
             return None
-        return Attempt(visit.arc, entered_s, gave_up_s - entered_s, stall.mean(axis=0))
+        # Drift is slower than a robot, and does not get far.
+        way_in = min(there[0] + 1, len(xy) - 1)
+        speed_mps = math.dist(xy[0], xy[way_in]) / (at_s[way_in] - entered_s)
+        if noise.precise:
+            drove = speed_mps > params.driving_mps or stall_m > 4 * least_m
+        else:
+            drove = 1 / pace_s_per_m > params.driving_mps
+        # A match also stands still when the robot drives on where the map has no way.
+        place, spread_m = xy[there].mean(axis=0), xy[there].std(axis=0).max()
+        stood = spread_m < 1.5 * math.hypot(error_m, noise.jitter_m)
+        beside = noise.precise or self._cells.nearest_m(place) < 2 * error_m
+        return (
+            Attempt(visit.arc, entered_s, gave_up_s - entered_s, place)
+            if drove and stood and beside
+            else None
+        )

@@ -33,7 +33,9 @@ class Traversal(NamedTuple):
 class Drive:
     """Node i is the start of arc i. Distances count from the first node."""
 
-    def __init__(self, cells: Cells, noise: PoseNoise, params: TimingParams, first: Match, turned: bool) -> None:
+    def __init__(
+        self, cells: Cells, noise: PoseNoise, params: TimingParams, first: Match, turned: bool
+    ) -> None:
         """`turned` says that it begins with a turn-back."""
         self._cells, self._noise, self._params = cells, noise, params
         self._arcs: list[int] = []
@@ -90,12 +92,19 @@ class Drive:
         # By place, not by time: a wait at a junction fits every segment that meets there.
         during = (match for match in self._matches if entered_s - 1 <= match[0] <= left_s + 1)
         sure = {along_m: sure for _, along_m, sure in during}.values()
-        flaw = flaw_of(progress, entered_s, left_s, self._cells.length_m[arc >> 1], self._noise, self._params)
+        length_m = float(self._cells.length_m[arc >> 1])
+        flaw = flaw_of(progress, entered_s, left_s, length_m, self._noise, self._params)
         if 2 * sum(sure) < len(sure):
             flaw = flaw or Reason.AMBIGUOUS
+        # Even poses that seem precise may drift across a very short segment while the robot stands.
+        if length_m < 3 * self._noise.drift_m and self._noise.precise and not self._is_crossing(arc):
+            is_clear &= left_s - entered_s < length_m / self._params.driving_mps + self._params.wait_s
         if not (is_clear and self._entry_is_clear):
             flaw = flaw or Reason.WAIT_AT_NODE
         return Traversal(arc, entered_s, left_s - entered_s, flaw)
+
+    def _is_crossing(self, arc: int) -> bool:
+        return self._cells.network.segments[arc >> 1].kind == "crossing"
 
     def _smoothing_s(self) -> float:
         """The width that balances the jitter left against the blur of a stop. It grows as the cube root."""
@@ -136,7 +145,7 @@ class Drive:
         start_m, noise, at_node_m = float(progress.along_m.min()), self._noise, self._params.at_node_m
         clear_m = start_m + (at_node_m if noise.precise else 1 + 3 * noise.drift_m + noise.jitter_m)
         left_s = progress.last_at(clear_m)
-        if not progress.last_at(clear_m + 1) < known_s:
+        if not progress.last_at(max(clear_m + 1, start_m + self._params.least_drive_m)) < known_s:
             return False
         self._node = bisect.bisect_left(self._nodes_m, clear_m)
         if noise.precise and self._node and (short_m := start_m - self._nodes_m[self._node - 1]) < at_node_m:
@@ -152,7 +161,11 @@ class Drive:
 
     def _turning_room_m(self, arc: int) -> float:
         """A robot that seems to turn this near a node turns at it. The time is then a tenth off at most."""
-        return -math.inf if self._noise.precise else min(self._noise.drift_m, self._cells.length_m[arc >> 1] / 10)
+        return (
+            -math.inf
+            if self._noise.precise
+            else min(self._noise.drift_m, self._cells.length_m[arc >> 1] / 10)
+        )
 
     def _passing(self, progress: Progress, known_s: float, turned: bool) -> tuple[float, bool]:
         """When the next node was passed, and whether it is clear on which side of it any wait was.
@@ -166,8 +179,7 @@ class Drive:
         if progress.furthest_m[-1] < node_m - short_m:
             return math.inf, False
         error_m = 0 if noise.precise else 1.5 * noise.drift_m
-        ahead = [self._cells.network.segments[arc >> 1].kind for arc in self._arcs[self._node :][:1]]
-        at_kerb = ahead == ["crossing"]
+        at_kerb = self._node < len(self._arcs) and self._is_crossing(self._arcs[self._node])
         zone_m = params.at_node_m + 0.7 * noise.jitter_m + (params.kerb_m + error_m) * at_kerb
         zone_m = max(short_m, zone_m) if turned else zone_m
         zone_m = min(zone_m, (node_m - self._nodes_m[self._node - 1]) / 2)
@@ -185,7 +197,9 @@ class Drive:
         # At a kerb only a wait that seems to lie before the zone is in doubt.
         until_s = near_s if at_kerb else min(clear_s, progress.at_s[-1])
         since_m = node_m - error_m - zone_m * at_kerb
-        driving_s = (2 - at_kerb) * error_m * progress.pace_s_per_m(since_m - 4 * error_m, node_m + 5 * error_m)
+        driving_s = (
+            (2 - at_kerb) * error_m * progress.pace_s_per_m(since_m - 4 * error_m, node_m + 5 * error_m)
+        )
         return passed_s, until_s - progress.first_at(since_m) - driving_s < params.unplaced_wait_s
 
     def _forget(self) -> None:

@@ -24,7 +24,7 @@ class PoseParams:
     warm_up: int = 10
     """Poses seen before the first is matched, enough for a median of their jitter."""
     assumed_drift_m: float = 3.0
-    """Of a source that states none. The NCLT data set's consumer receiver has a median error of 3.8 m, or 3.2."""
+    """Of a source that states none. It gives a median error of 3.5 m, as consumer receivers have."""
     most_learned_drift_m: float = 4.0
     """A wrong match looks like a large drift, and must not come to excuse itself."""
     least_drift_m: float = 2.0
@@ -74,7 +74,7 @@ class ViterbiParams:
     doubtful_cost: float = 3.0
     """A drive that costs less than this more than the best, 1 to 20, is its rival."""
     lag_steps: tuple[int, int] = (3, 10)
-    """Steps held back, for precise and for other poses, in which a turn can show that it is worth its cost."""
+    """Steps held back, for precise and other poses, in which a turn can show that it is worth its cost."""
     longest_undecided: int = 120
     """Steps after which the best hypothesis is taken, which bounds the memory and the work of a step."""
     drifting_mps: float = 0.25
@@ -101,12 +101,18 @@ class TimingParams:
     """A robot with precise poses that is further beyond a segment's edge has left it: a lane's width."""
     at_goal_m: float = 2.0
     """Standing this near the route's goal, and three errors more, is a hand-over and no wait."""
+    least_drive_m: float = 7.0
+    """A shorter drive gives no times: a drift of one metre spans this while the robot stands."""
     shortest_in_drifts: float = 1.5
     """A segment shorter than this many times the drift cannot be told from its neighbours. Swept."""
     fastest_in_cruises: float = 1.6
     """A traversal faster than this many times the cruising speed was the error's doing. Swept."""
     stall_s: float = 8.0
     """Standing this long before backing out makes a failure. Turning on the spot takes 3 s at 1 rad/s."""
+    least_depth_in_errors: float = 3.0
+    """A failure lies this many errors, or cells, into its segment. Drift at a junction reaches less far."""
+    driving_mps: float = 0.5
+    """A robot that failed came in faster than this, which is twice the fastest drift."""
 
 
 @dataclass(frozen=True, kw_only=True)

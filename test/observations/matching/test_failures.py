@@ -19,7 +19,7 @@ def failures(times):
     return [(time.segment, time.from_node) for time in times if time.failed]
 
 
-@pytest.mark.parametrize("at_m", [43, 60, 77])
+@pytest.mark.parametrize("at_m", [45, 60, 77])
 def test_entering_stalling_and_backing_out_is_one_failure_and_no_traversal(at_m):
     times = logged(Matcher(STREET), backing_out(at_m))
     assert [(time.segment, time.failed) for time in times] == [("s0", False), ("s1", True), ("s0", False)]
@@ -42,6 +42,13 @@ def test_a_failure_is_seen_through_gps_error(memory_s):
 @pytest.mark.parametrize(("at_m", "stall_s"), [(60, 3), (80, 30)], ids=["no stall", "the whole segment"])
 def test_turning_back_is_not_in_itself_a_failure(at_m, stall_s):
     assert not failures(logged(Matcher(STREET), backing_out(at_m, stall_s)))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_smooth_drift_at_a_junction_is_no_failure(seed):
+    poses = poses_through([(0, 0, 0), (40, 40, 0), (640, 40, 0)], 1)
+    poses[:, 1:] += gps_error(np.random.default_rng(seed), len(poses), 1, 1.0, 60)
+    assert not failures(logged(Matcher(STREET), poses))
 
 
 def test_a_visit_to_a_dead_end_is_no_failure():

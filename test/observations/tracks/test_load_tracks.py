@@ -76,6 +76,12 @@ def test_a_bag_is_read_from_its_folder_or_its_file_and_without_its_metadata(tmp_
     same(poses(bag), ROWS)
 
 
+def test_odometry_in_its_own_frame_is_placed_by_the_bags_latest_transform(tmp_path):
+    transforms = [(START_S - 1, 100, 0, 0), (START_S + 1, 0, 50, math.pi / 2)]
+    bag = write_bag(tmp_path / "bag", "MCAP", {"/odom": ("odom", ROWS), "/tf": ("odom", transforms)})
+    same(poses(bag), [(START_S, 95, 2, 0), (START_S + 1.5, 12, 80, 0)])
+
+
 def test_a_bags_topic_and_frame_can_be_chosen(tmp_path):
     topics = {"/fix": (None, [(LOST[0], 0, 0, -1)]), "/a": ("map", ROWS), "/b": ("map", ROWS[:1])}
     bag = write_bag(tmp_path / "bag", "MCAP", topics | {"/odom": ("odom", ROWS[1:])})
