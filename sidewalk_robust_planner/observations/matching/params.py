@@ -1,7 +1,7 @@
 """The matcher's tunables, each with its basis. The node and `log match` both use the defaults.
 
 Errors are standard deviations along one axis. Costs are negative natural logarithms of probabilities.
-"Swept" means chosen by benchmarks/matching.py, on its simulated drives and the real one together.
+benchmarks/matching.py and benchmarks/real_drive.py show the effect of a change.
 """
 
 from dataclasses import dataclass, field
@@ -54,11 +54,11 @@ class ViterbiParams:
     degrees_of_freedom: float = 8.0
     """Of Student's t for a position's error, so that one wild position cannot overrule the rest."""
     restart_cost: float = 12.0
-    """To go where no drive leads. It must exceed the cost of a few wild positions. Swept."""
+    """To go where no drive leads. It must exceed the cost of a few wild positions."""
     restart_misfit: float = 3.0
     """Restarts are tried each time the best drive has gathered this much cost: every step if it is lost."""
     turn_cost: float = 9.0
-    """To turn back within a segment. Drift that runs backward must stay cheaper. Swept."""
+    """To turn back within a segment. Drift that runs backward must stay cheaper. 11 does about as well."""
     leave_plan_cost: float = 5.0
     """To leave the route that the robot was given: once in 150 junctions."""
     creep_mps: float = 0.4
@@ -104,9 +104,9 @@ class TimingParams:
     least_drive_m: float = 7.0
     """A shorter drive gives no times: a drift of one metre spans this while the robot stands."""
     shortest_in_drifts: float = 1.5
-    """A segment shorter than this many times the drift cannot be told from its neighbours. Swept."""
+    """A segment shorter than this many times the drift cannot be told from its neighbours."""
     fastest_in_cruises: float = 1.6
-    """A traversal faster than this many times the cruising speed was the error's doing. Swept."""
+    """A traversal faster than this many times the cruising speed was the error's doing."""
     stall_s: float = 8.0
     """Standing this long before backing out makes a failure. Turning on the spot takes 3 s at 1 rad/s."""
     least_depth_in_errors: float = 3.0

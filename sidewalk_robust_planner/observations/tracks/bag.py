@@ -141,9 +141,9 @@ def _move(rows: Floats, transforms: list[tuple[float, ...]]) -> None:
 def _row(at_s: float, message: Any, frame: str | None) -> tuple[float, float, float, float]:
     if frame is None:
         usable, place = message.status.status >= 0, (message.latitude, message.longitude)
-        variances_m2 = message.position_covariance[[0, 4]] * bool(message.position_covariance_type)
+        variances_m2 = message.position_covariance[0:5:4]
     else:
         usable, point = message.header.frame_id.lstrip("/") == frame, message.pose.pose.position
         place, variances_m2 = (point.x, point.y), message.pose.covariance[0:8:7]
-    accuracy_m = math.sqrt(max(0.0, *variances_m2.tolist()))
+    accuracy_m = math.sqrt(max(0.0, sum(variances_m2.tolist()) / 2))
     return (at_s, *place, accuracy_m) if usable else (at_s, math.nan, math.nan, 0.0)

@@ -135,3 +135,16 @@ def test_passing_the_goal_or_a_via_without_stopping_changes_nothing(sigma_m):
         logged(matcher, poses[:80]) + matcher.plan(["s1", "s2", "s3"], (100, 0)) + logged(matcher, poses[80:])
     )
     assert {time.segment: time.seconds for time in times} == pytest.approx({"s1": 40, "s2": 40}, abs=1.5)
+
+
+def test_replanning_every_second_through_a_via_logs_the_times_driven():
+    matcher, times = Matcher(STREET), []
+    # The route turns round at a via 20 m into n1, so it names that segment twice.
+    route = ["s0", "x1", "n1", "n1", "n0"]
+    waypoints = [(0, 0, 0), (40, 40, 0), (52, 40, 12), (72, 60, 12), (92, 60, 12), (152, 0, 12)]
+    for pose in poses_through(waypoints, 1).tolist():
+        done = np.searchsorted([40, 52, 72, 112], pose[0] - START_S, "right")
+        times += matcher.plan(route[done:], (0, 12)) + matcher.add(*pose)
+    found = [(time.segment, time.seconds, time.failed) for time in times + matcher.flush()]
+    expected = {"s0": 40, "x1": 12, "n0": 40}
+    assert found == [(name, pytest.approx(seconds, abs=0.1), False) for name, seconds in expected.items()]
