@@ -100,8 +100,9 @@ def layered(stretches: Sequence[tuple[Arcs, list[Leg | None]]]) -> Layers:
 
 
 def worst_case_s(fitted: UncertaintySet, columns: Ints, weights: Floats, *, plain: bool = False) -> float:
-    """max u·x for the x that has `weights`, all above 0, at the distinct int32 `columns`."""
-    return float(run(goals.worst_case, fitted.oracle, columns, weights, plain=plain))
+    """max u·x for the x that has `weights`, all above 0, at the distinct `columns`."""
+    x = np.ascontiguousarray(columns, np.int32), np.ascontiguousarray(weights, float)
+    return float(run(goals.worst_case, fitted.oracle, *x, plain=plain))
 
 
 def _job(

@@ -26,6 +26,10 @@ class UncertaintySet:
     """A point of the set with no negative time. The search starts from it."""
     oracle: Oracle
 
+    def __post_init__(self) -> None:
+        # Compiled code reads it without checking its type.
+        object.__setattr__(self, "centre_s", np.ascontiguousarray(self.centre_s, dtype=float))
+
     def arrays(self) -> dict[str, np.ndarray[Any, Any]]:
         """What a model file keeps of this set. Nothing, where the table gives it back at once."""
         return {}

@@ -68,12 +68,23 @@ def run(function: Any, oracle: Oracle, *arguments: Any, plain: bool) -> Any:
     if plain:
         with np.errstate(all="ignore"):
             return function.py_func(Objective(*oracle), *arguments)
-    return function(Objective(oracle.packed, *_addresses(oracle.value, oracle.cut)), *arguments)
+    return _entry(function)((oracle.packed, *_addresses(oracle.value, oracle.cut)), *arguments)
+
+
+@functools.cache
+def _entry(function: Any) -> Callable[..., Any]:
+    """The way into a kernel that checks no types. Checking forty arrays takes as long as a short route."""
+    importlib.import_module("sidewalk_robust_planner.routing.search.native")
+    nothing, none = np.empty(0), np.empty(0, np.int32)
+    arcs = Arcs(np.empty((2, 0), np.int32), none, nothing, nothing)
+    job = goals.Job(np.empty((0, 6)), np.empty((0, 2)), 0, 0.0, False, 0.0)
+    space = workspace_for(arcs, adjacency_of(arcs, 2), 0, 0)
+    examples = (nothing, USUAL, space, job) if function is _SEARCH else (none, nothing)
+    return function.compile(tuple(map(function.typeof_pyval, (Objective(pack(), 0, 0), *examples))))
 
 
 @functools.cache
 def _addresses(value: Callable[..., Any], cut: Callable[..., Any]) -> tuple[int, int]:
-    importlib.import_module("sidewalk_robust_planner.routing.search.native")
     return Oracle(pack(), value, cut).addresses()
 
 
@@ -131,15 +142,8 @@ def _load(names: Iterable[str]) -> None:
     for name in names:
         module, *functions = name.split(":")
         _addresses(*(getattr(importlib.import_module(module), function) for function in functions))
-    # A job without goals calls no oracle.
-    nothing, none = np.empty(0), np.empty(0, np.int32)
-    arcs = Arcs(np.empty((2, 0), np.int32), none, nothing, nothing)
-    space = workspace_for(arcs, adjacency_of(arcs, 2), 0, 0)
-    job = goals.Job(np.empty((0, 6)), np.empty((0, 2)), 0, 0.0, False, 0.0)
-    objective = Objective(pack(), 0, 0)
-    _SEARCH(objective, nothing, USUAL, space, job)
-    value: Any = goals.worst_case
-    value.compile(tuple(map(value.typeof_pyval, (objective, none, nothing))))
+    _entry(goals.search)
+    _entry(goals.worst_case)
 
 
 def _end_with_parent() -> None:

@@ -8,16 +8,9 @@ from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.compiled import inlined, kernel, subkernel
 from sidewalk_robust_planner.routing.search.branch_and_bound import explore
 from sidewalk_robust_planner.routing.search.callbacks import Objective, clock_s, value_of
-from sidewalk_robust_planner.routing.search.corridor import (
-    Span,
-    cheapest_path,
-    clear,
-    gather,
-    grow,
-    reach,
-    root_of,
-)
-from sidewalk_robust_planner.routing.search.digraph import IN, OUT, SOURCE
+from sidewalk_robust_planner.routing.search.corridor import Span, corridor, grow, trace
+from sidewalk_robust_planner.routing.search.digraph import IN, OUT, SOURCE, TARGET
+from sidewalk_robust_planner.routing.search.frontier import clear, seed
 from sidewalk_robust_planner.routing.search.incumbent import Problem, cutoff, score
 from sidewalk_robust_planner.routing.search.pricing import Conditions, Prices, cost
 from sidewalk_robust_planner.routing.search.workspace import Workspace
@@ -50,9 +43,9 @@ def search(
     prices = Prices(space.arcs, centre_s, conditions, space.live)
     replaced = _set_up(space, conditions.live_segments, job)
     leaving = _span(job.pieces, space.spare, space.spare, np.int64(-1))
-    space.ahead.distance[SOURCE] = 0.0
+    space.ahead.distance[SOURCE] = space.behind.distance[TARGET] = 0.0
     for piece in range(leaving[0], leaving[1]):
-        reach(space.ahead, space.arcs.ends[IN, piece], cost(prices, piece)[0], piece)
+        seed(space.ahead, np.int64(space.arcs.ends[IN, piece]), cost(prices, np.uint32(piece))[0])
     found, results, arriving, stop = np.empty(256, np.int32), np.empty((job.goals, 4)), leaving, 0
     for goal in range(job.goals):
         arriving = _span(job.pieces, space.spare, arriving[1], goal)
@@ -89,9 +82,9 @@ def _search_one(
     result: Floats,
 ) -> Ints:
     deadline_s, arcs, best_path = clock_s() + job.limit_s, space.arcs, space.best_path
-    cheapest, entry = grow(space.ahead, space.adjacency, prices, arriving)
+    cheapest = grow(space, prices, arriving, 0.0)
     result[VALUE], result[BOUND], result[CHEAPEST] = np.inf, cheapest, cheapest
-    if entry < 0:
+    if cheapest == np.inf:
         return best_path[:0]
     problem = Problem(
         objective,
@@ -106,15 +99,14 @@ def _search_one(
         best_path,
         result,
     )
-    path = cheapest_path(space.ahead.via, arcs, space.cut, arriving, entry)
-    for arc in path:
-        _, space.weights[arc], space.fixed[arc] = cost(prices, np.int64(arc))
+    path = np.empty(trace(space, prices, leaving, arriving), np.int32)
+    for place in range(len(path)):
+        arc = path[place] = space.corridor[len(path) - 1 - place]
+        _, space.weights[arc], space.fixed[arc] = cost(prices, np.uint32(arc))
     score(problem, path)
     if job.margin_s > 0 or cheapest < cutoff(problem):
         limit = cheapest + job.margin_s if job.margin_s > 0 else result[VALUE]
-        count = gather(space, prices, leaving, arriving, cheapest, limit)
-        root = root_of(space, prices, count, path, cheapest, limit - cheapest)
-        clear(space.behind)
+        root = corridor(space, prices, leaving, arriving, path, limit)
         if job.margin_s > 0:
             return root.graph.origin
         result[BOUND] = explore(problem, root)

@@ -22,30 +22,21 @@ class Conditions(NamedTuple):
     live: Floats
 
 
-def _frozen(array: Any, dtype: type = np.float64) -> Any:
-    """numba compiles anew for each mixture of writable and read-only arrays, so all are read-only."""
-    view = np.ascontiguousarray(array, dtype).view()
-    view.setflags(write=False)
-    return view
-
-
-_NONE, _NO_FACTORS = _frozen(()), _frozen((), np.float32)
-_NO_HOUR, _NO_LIVE = (_NO_FACTORS, _NO_FACTORS, _NONE, _NONE), (_frozen((), np.intp), _frozen(((), ())))
-USUAL = Conditions(_NONE, *_NO_HOUR, *_NO_LIVE)
+_NONE, _NO_FACTORS = np.empty(0), np.empty(0, np.float32)
+USUAL = Conditions(_NONE, _NO_FACTORS, _NO_FACTORS, _NONE, _NONE, np.empty(0, np.intp), np.empty((2, 0)))
+_TYPES = [array.dtype for array in USUAL]
 
 
 def conditions_of(adjustment: Adjustment | None, failure_s: Floats | None) -> Conditions:
-    """No array of the network's size is copied."""
+    """In exactly the types of `USUAL`, which the search was compiled for. No large array is copied."""
     if adjustment is None and failure_s is None:
         return USUAL
-    hour, live = _NO_HOUR, _NO_LIVE
+    arrays: list[Any] = [_NONE if failure_s is None else failure_s, *USUAL[1:]]
     if adjustment is not None:
         if (factors := adjustment.factors) is not None:
-            scenarios = adjustment.model.scenarios
-            mean, spread = (_frozen(row, np.float32) for row in factors)
-            hour = mean, spread, _frozen(scenarios.mean_s), _frozen(scenarios.least_s)
-        live = _frozen(adjustment.live_segments, np.intp), _frozen(adjustment.live)
-    return Conditions(_NONE if failure_s is None else _frozen(failure_s), *hour, *live)
+            arrays[1:5] = *factors, adjustment.model.scenarios.mean_s, adjustment.model.scenarios.least_s
+        arrays[5:] = adjustment.live_segments, adjustment.live
+    return Conditions._make(map(np.ascontiguousarray, arrays, _TYPES))
 
 
 class Prices(NamedTuple):
@@ -60,7 +51,7 @@ class Prices(NamedTuple):
 @subkernel(_nrt=False, forceinline=True)
 def cost(prices: Prices, arc: int) -> tuple[float, float, float]:
     """Its price at the set's centre; and as weight × its segment's time + fixed seconds."""
-    now, column = prices.conditions, prices.arcs.columns[arc]
+    now, column = prices.conditions, np.uint32(prices.arcs.columns[arc])
     shift_s, scale = 0.0, 1.0
     if len(now.live_segments) and prices.live[column]:
         shift_s, scale = now.live[0, prices.live[column] - 1], now.live[1, prices.live[column] - 1]

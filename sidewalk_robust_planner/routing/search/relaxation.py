@@ -1,6 +1,6 @@
 """The best bound that one set of prices can give for a part of the search.
 
-Each round asks the method for the worst case of the router's best mixture of known paths, and asks Dijkstra
+Each round asks the method for the worst case of the router's best mixture of known paths, and looks
 for the cheapest path under the adversary's best mixture of known worst cases. That path's price is a lower
 bound.
 """
@@ -61,7 +61,7 @@ def priced(
 ) -> BranchNode:
     """The part with the bound that these prices give. Their cheapest path is offered as a route."""
     limit = cutoff(problem) - constant
-    ahead, via = distances_from_source(graph, price, limit)
+    ahead, via = distances_from_source(graph, price)
     if ahead[TARGET] >= limit:
         return BranchNode(graph, price, constant, low, high, np.inf, price, price)
     return _measured(problem, graph, price, constant, low, high, ahead, _offered(problem, graph, via))
@@ -91,7 +91,7 @@ def _measured(
     bound = constant + ahead[TARGET]
     if bound >= cutoff(problem):
         return BranchNode(graph, price, constant, low, high, np.inf, price, price)
-    behind = distances_to_target(graph, price, ahead, cutoff(problem) - constant)
+    behind = distances_to_target(graph, price)
     return BranchNode(graph, price, constant, low, high, bound, slacks(graph, price, ahead, behind), flow)
 
 
@@ -136,7 +136,7 @@ def relax(problem: Problem, part: BranchNode) -> tuple[BranchNode, Advice]:
         price, constant = _mixture(cuts, shares), _dot(shares, constants)
         constant = _without_negatives(price, constant, part, constant + _dot(price, flow) - part.bound)
         limit = cutoff(problem) - constant
-        ahead, via = distances_from_source(graph, price, limit)
+        ahead, via = distances_from_source(graph, price)
         if ahead[TARGET] >= limit:
             return BranchNode(graph, price, constant, part.low, part.high, np.inf, price, price), Advice(
                 SHRINKS, 0.0, 0
@@ -192,7 +192,7 @@ def _mixture(vectors: list[Floats], shares: Floats) -> Floats:
 
 @subkernel
 def _without_negatives(price: Floats, constant: float, safe: BranchNode, gain: float) -> float:
-    """Make prices fit for Dijkstra, in place, and return their constant.
+    """Make prices fit for a shortest-path search, in place, and return their constant.
 
     A negative price can move into the constant, since a path takes an arc once at most. Where that would cost
     more than the new prices `gain`, they first move toward the safe ones.

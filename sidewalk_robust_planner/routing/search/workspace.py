@@ -6,6 +6,9 @@ import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 
+FIRST_STEP_S = 20.0
+"""Δ adapts within a few rounds, so this need only be near a segment's time."""
+
 
 class Arcs(NamedTuple):
     """Arc k joins `ends[:, k]`, drives `shares[k]` of segment `columns[k]`, and pays that share of `extra_s`.
@@ -28,16 +31,20 @@ class Adjacency(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """A Dijkstra search that can be resumed. `distance` is infinite between uses."""
+    """A search for distances that can be resumed: see `frontier`. They are infinite between uses."""
 
     distance: Floats
-    via: Ints
     touched: Ints
     """The nodes whose distance is finite."""
-    keys: Floats
-    queued: Ints
+    pending: Ints
+    """The frontier."""
+    batch: Ints
+    waits: Bools
+    """By node: whether it is pending."""
     counts: Ints
-    """Of `touched`, and of the heap in `keys` and `queued`."""
+    """Of `touched` and `pending`."""
+    marks: Floats
+    """No pending node is nearer than the first. The second is Δ."""
 
 
 class Workspace(NamedTuple):
@@ -53,7 +60,9 @@ class Workspace(NamedTuple):
     """An arc of the corridor costs `fixed` + `weights` × its segment's time."""
     corridor: Ints
     numbers: Ints
-    """By node. This, `visited`, `cut` and `live` are all 0 between uses."""
+    """By node: its number in the corridor."""
+    entered: Ints
+    """By node: 1 + the cheapest path's arc to it. This, `visited`, `cut` and `live` are 0 between uses."""
     visited: Bools
     best_path: Ints
     slots: Ints
@@ -84,8 +93,8 @@ def workspace_for(arcs: Arcs, adjacency: Adjacency, segments: int, pieces: int) 
         return np.zeros(length, np.int32)
 
     def tree() -> Tree:
-        heap = np.zeros(count + 2), ints(count + 2)
-        return Tree(np.full(nodes, np.inf), ints(nodes), ints(nodes), *heap, np.zeros(2, np.int64))
+        lists = ints(nodes + 1), ints(nodes + 1), ints(nodes + 1), np.zeros(nodes, bool)
+        return Tree(np.full(nodes, np.inf), *lists, np.zeros(2, np.int64), np.array([np.inf, FIRST_STEP_S]))
 
     return Workspace(
         adjacency=adjacency,
@@ -95,8 +104,9 @@ def workspace_for(arcs: Arcs, adjacency: Adjacency, segments: int, pieces: int) 
         behind=tree(),
         weights=np.zeros(count),
         fixed=np.zeros(count),
-        corridor=ints(count),
+        corridor=ints(count + 1),
         numbers=ints(nodes),
+        entered=ints(nodes),
         visited=np.zeros(nodes, bool),
         best_path=ints(nodes + 1),
         slots=ints(segments),
