@@ -34,6 +34,8 @@ class Adjustment:
 
     def on(self, segments: Ints) -> tuple[Floats, Floats]:
         """The shifts in seconds, and the scales, of these segments."""
+        shift_s: Floats
+        scale: Floats
         if (factors := self.factors) is None:
             shift_s, scale = np.zeros(len(segments)), np.ones(len(segments))
         else:

@@ -1,11 +1,12 @@
 """The network: segments of sidewalk between nodes."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from operator import attrgetter
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -15,13 +16,14 @@ from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.frame import LatLon, MapFrame
 from sidewalk_robust_planner.network.robot import Robot
-from sidewalk_robust_planner.network.sketch import sketch
 from sidewalk_robust_planner.network.surroundings import Surroundings
+from sidewalk_robust_planner.sketch import sketch
 
 DEFAULT_WIDTH_M = 2.5
 SOURCES = ("drawn", "tagged", "assumed", "shared")
 DERIVED = ("tagged", "assumed")
 """The sources of segments that nobody drew: they are estimates."""
+_REBUILT = ("segments", "segment_index", "node_index", "frame", "lines")
 _NO_GEOMETRY = "this network is an edge list without geometry, so only node ids name places"
 
 
@@ -88,13 +90,13 @@ class Network:
             raise InputError("a network needs at least one segment")
 
         self.segment_ids = tuple(segment.id for segment in self.segments)
-        self.segment_index = {name: index for index, name in enumerate(self.segment_ids)}
+        self.segment_index = _index(self.segment_ids)
         if len(self.segment_index) < len(self.segments):
             repeated, count = Counter(self.segment_ids).most_common(1)[0]
             raise InputError(f'{count} segments have the id "{repeated}": give each its own')
 
         self.node_ids = tuple(dict.fromkeys(n for s in self.segments for n in (s.from_node, s.to_node)))
-        self.node_index = {name: index for index, name in enumerate(self.node_ids)}
+        self.node_index = _index(self.node_ids)
         self.tails: Ints = np.array([self.node_index[s.from_node] for s in self.segments], dtype=np.int32)
         self.heads: Ints = np.array([self.node_index[s.to_node] for s in self.segments], dtype=np.int32)
         self.oneway: Bools = np.array([s.oneway for s in self.segments], dtype=bool)
@@ -109,6 +111,28 @@ class Network:
 
     def __repr__(self) -> str:
         return f"Network({len(self.segments)} segments, {len(self.node_ids)} nodes)"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Segments as columns, which unpickle ten times as quickly as so many objects."""
+        state = {name: value for name, value in vars(self).items() if name not in _REBUILT}
+        names = [each.name for each in fields(Segment) if each.name not in ("from_node", "to_node", "line")]
+        state["columns"] = {name: list(map(attrgetter(name), self.segments)) for name in names}
+        bent = {index: s.line for index, s in enumerate(self.segments) if s.line is not None}
+        breaks = [0, *accumulate(map(len, bent.values()))]
+        return state | {"bent": (list(bent), breaks, np.concatenate([np.empty((0, 2)), *bent.values()]))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        columns, (bent, breaks, points) = state.pop("columns"), state.pop("bent")
+        vars(self).update(state)
+        columns["line"] = [None] * len(self.segment_ids)
+        for index, (start, stop) in zip(bent, pairwise(breaks), strict=True):
+            columns["line"][index] = points[start:stop]
+        for name, nodes in (("from_node", self.tails), ("to_node", self.heads)):
+            columns[name] = map(self.node_ids.__getitem__, nodes.tolist())
+        self.segments = tuple([object.__new__(Segment) for _ in self.segment_ids])
+        for name, values in columns.items():
+            deque(map(getattr(Segment, name).__set__, self.segments, values), maxlen=0)
+        self.segment_index, self.node_index = _index(self.segment_ids), _index(self.node_ids)
 
     def _repr_svg_(self) -> str | None:
         """The picture that a notebook shows."""
@@ -198,6 +222,10 @@ class Network:
         if not isinstance(when, datetime):
             raise InputError(f"a time must be a datetime, not {when!r}")
         return (when if when.tzinfo else when.replace(tzinfo=self.zone)).timestamp()
+
+
+def _index(names: tuple[str, ...]) -> dict[str, int]:
+    return dict(zip(names, range(len(names)), strict=True))
 
 
 def zone_named(timezone: str) -> ZoneInfo:

@@ -25,7 +25,8 @@ class Snapper:
     def __init__(self, network: Network, usable: Bools | None = None) -> None:
         from scipy.spatial import KDTree
 
-        points, owners = _vertices(network)
+        points, breaks = network.lines
+        owners = np.repeat(np.arange(len(breaks) - 1), np.diff(breaks))
         steps = np.diff(points, axis=0)
         inside = owners[:-1] == owners[1:]
         if usable is not None and usable.any():
@@ -104,17 +105,3 @@ def finite_point(xy: ArrayLike) -> Floats:
     if not math.hypot(*point) < _FARTHEST_M:
         raise OffMap(f"the position ({point[0]:g}, {point[1]:g}) is nowhere near the map")
     return point
-
-
-def _vertices(network: Network) -> tuple[Floats, Ints]:
-    """The points of all lines, segment after segment, and the segment of each."""
-    if network.xy is None:
-        raise InputError("this network is an edge list without geometry, so only node ids name places")
-    counts = np.array([2 if s.line is None else len(s.line) for s in network.segments])
-    stops = np.cumsum(counts)
-    points = np.empty((stops[-1], 2))
-    points[stops - counts], points[stops - 1] = network.xy[network.tails], network.xy[network.heads]
-    for segment, stop in zip(network.segments, stops.tolist(), strict=True):
-        if segment.line is not None:
-            points[stop - len(segment.line) : stop] = segment.line
-    return points, np.repeat(np.arange(len(counts)), counts)

@@ -9,9 +9,11 @@ from typing import Literal, TypeAlias
 
 from sidewalk_robust_planner.errors import InputError, InputWarning
 from sidewalk_robust_planner.files.tables.options import TableOptions
-from sidewalk_robust_planner.network.formats.features import Collection, read_features
+from sidewalk_robust_planner.network.formats.cache import cached
+from sidewalk_robust_planner.network.formats.features import read_features
 from sidewalk_robust_planner.network.formats.geojson import read_network
 from sidewalk_robust_planner.network.formats.nav2_file import read_nav2
+from sidewalk_robust_planner.network.formats.vocabulary import needs_import
 from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import Network
 
@@ -20,18 +22,28 @@ _OTHER_GIS = {".gpkg", ".shp", ".kml", ".kmz", ".gpx", ".fgb", ".geojsonl", ".ge
 
 
 def load_network(path: str | Path, *, datum: LatLon | None = None, **table_options: str | None) -> Network:
-    """Read a network file, an edge list or a Nav2 route graph. `datum` takes the place of the file's.
+    """Read a network. A large one is cached, so that reading the same bytes again is quick.
 
-    The other keywords are those of `load_times`, and settle what an edge list leaves ambiguous.
+    Args:
+        path: A network file, an edge list or a Nav2 route graph.
+        datum: Takes the place of the file's.
+        table_options: Those of `load_times`. They settle what an edge list leaves ambiguous.
+
+    Raises:
+        InputError: If the file is unreadable or damaged, or is a map that has yet to be imported.
     """
     tables = TableOptions(**table_options)
+    return cached(path, (datum, tables), lambda: _read(path, datum, tables))
+
+
+def _read(path: str | Path, datum: LatLon | None, tables: TableOptions) -> Network:
     kind = format_of(path)
     if kind == "table":
         from sidewalk_robust_planner.network.formats.edge_list import read_edge_list
 
         return read_edge_list(path, tables)
     file = read_features(path) if kind == "json" else None
-    if file is None or is_tagged(file):
+    if file is None or needs_import(file):
         raise InputError(f"{path}: is a map, not yet a network: convert it with `sidewalk-planner import`")
     if file.has("startid"):
         return read_nav2(file, datum=datum, timezone=tables.timezone)
@@ -44,14 +56,9 @@ def load_network(path: str | Path, *, datum: LatLon | None = None, **table_optio
             f"{path}: has no datum, so the map frame is centred on the map{zone}:"
             " `sidewalk-planner import` with --datum and --timezone sets them",
             InputWarning,
-            stacklevel=2,
+            stacklevel=5,
         )
     return network
-
-
-def is_tagged(file: Collection) -> bool:
-    """Whether it speaks OpenStreetMap's or OpenSidewalks' language, and so may hold roads and kerbs."""
-    return file.has("_u_id") or (file.has("highway") and not file.has("from"))
 
 
 def format_of(path: str | Path) -> Format:
