@@ -57,8 +57,6 @@ class Streets:
 
     def pieces(self, start: End | None, goal: End | None, query: Query) -> list[Piece]:
         """Those that leave the start, then those that arrive. Ends on different segments may come singly."""
-        if isinstance(start, int) and isinstance(goal, int):
-            return [Piece(SOURCE, start + FIRST_NODE, None), Piece(goal + FIRST_NODE, TARGET, None)]
         starts, goals = self.settled(start), self.settled(goal)
         pieces = [Piece(SOURCE, node + FIRST_NODE, None) for node in starts if isinstance(node, int)]
         pieces += [Piece(node + FIRST_NODE, TARGET, None) for node in goals if isinstance(node, int)]
@@ -88,14 +86,16 @@ class Streets:
             for number in [goal if head == TARGET else -1]
         ]
 
-    def changes(self, query: Query, cut: Iterable[int]) -> Floats:
+    def changes(self, query: Query, cut: Collection[int]) -> Floats:
         """`Job.changes`: penalties, then closures. The `cut` segments are driven only as pieces."""
+        if not (query.extra_s or query.closed_directions or query.closed or cut):
+            return _NO_CHANGES
         rows = [
             (2 * segment + (not forward), extra_s) for (segment, forward), extra_s in query.extra_s.items()
         ]
         rows += [(2 * segment + (not forward), math.inf) for segment, forward in query.closed_directions]
         rows += [(2 * segment + back, math.inf) for segment in (*query.closed, *cut) for back in (0, 1)]
-        return np.array(rows, dtype=float) if rows else _NO_CHANGES
+        return np.array(rows, dtype=float)
 
     def listed(
         self, start: End, goal: End, query: Query, kept: Ints | None = None
@@ -120,12 +120,14 @@ class Streets:
         )
         return arcs, [*map(self._legs.__getitem__, ours.tolist()), *(pieces[k].leg for k in added)]
 
-    def legs(self, pieces: Sequence[Piece], path: list[int]) -> tuple[Leg, ...]:
-        """What a path from the source to the target drives."""
+    def legs(self, pieces: Sequence[Piece] | None, path: list[int]) -> tuple[Leg, ...]:
+        """What a path from the source to the target drives. From node to node it needs no `pieces`."""
+        legs = tuple(map(self._legs.__getitem__, path[1:-1]))
+        if pieces is None or not path:
+            return legs
         whole = len(self.arcs.columns)
         first, last = pieces[path[0] - whole].leg, pieces[path[-1] - whole].leg if len(path) > 1 else None
-        legs = tuple(map(self._legs.__getitem__, path[1:-1]))
-        return (*([first] if first else []), *legs, *([last] if last else [])) if first or last else legs
+        return tuple(leg for leg in (first, *legs, last) if leg)
 
     def is_open(self, leg: Leg, query: Query, *, leaving: bool) -> bool:
         """Whether a leg may be driven. `leaving` is the robot getting off the segment on which it starts."""

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -22,6 +23,8 @@ from sidewalk_robust_planner.routing.router import Router
 from sidewalk_robust_planner.uncertainty.method import Method
 
 Item = TypeVar("Item")
+_NONE = ()
+_HASHABLE = (type(None), str, Method)
 
 
 class Planner:
@@ -59,10 +62,10 @@ class Planner:
         goal: str | LatLon,
         method: Method | str | None = None,
         *,
-        via: Iterable[str | LatLon] = (),
+        via: Iterable[str | LatLon] = _NONE,
         time_limit_s: float | None = None,
         depart: datetime | None = None,
-        closed: Iterable[str] = (),
+        closed: Iterable[str] = _NONE,
         solver: str = "search",
     ) -> Route:
         """The route with the best worst case. It warns if a place is far from it, or across a road.
@@ -81,16 +84,15 @@ class Planner:
             InputError: For an unknown id or method, or a place beyond `max_snap_m`.
         """
         query = self._query(method, time_limit_s, depart, closed, solver)
-        stops = {"the start": start}
-        if not (isinstance(via, tuple) and not via):
-            stops |= {f"via place {k}": place for k, place in enumerate(_listed(via, "via"), 1)}
-        stops["the goal"] = goal
+        index = self._network.node_index
+        if via is _NONE and type(start) is str is type(goal) and start in index and goal in index:
+            return self._router.route(index[start], index[goal], query)
+        between = {f"via place {k}": place for k, place in enumerate(_listed(via, "via"), 1)}
+        stops = {"the start": start, **between, "the goal": goal}
         options = [self._options(place, name, name != "the start") for name, place in stops.items()]
         points = self._router.places.joined(*options)
-        first, *between, last = map(end_of, points)
-        route = self._router.route(first, last, query, between)
-        if points == options:
-            return route
+        ends = list(map(end_of, points))
+        route = self._router.route(ends[0], ends[-1], query, ends[1:-1])
         for name, point in zip(stops, points, strict=True):
             warn_of_gap(point, name)
         return replace(route, start_gap_m=gap_m(points[0]), goal_gap_m=gap_m(points[-1]))
@@ -103,7 +105,7 @@ class Planner:
         *,
         time_limit_s: float | None = None,
         depart: datetime | None = None,
-        closed: Iterable[str] = (),
+        closed: Iterable[str] = _NONE,
     ) -> Matrix:
         """The arrival times that `plan` gives from each origin to each destination, found on all cores.
 
@@ -178,6 +180,8 @@ class Planner:
         closed: Iterable[str],
         solver: str = "search",
     ) -> Query:
+        if depart is None and closed is _NONE and isinstance(method, _HASHABLE) and time_limit_s is None:
+            return _plain_query(method, solver if isinstance(solver, str) else repr(solver))
         return Query(
             method=method,
             time_limit_s=time_limit_s,
@@ -193,6 +197,12 @@ class Planner:
 
     def _indexes(self, segments: Iterable[str]) -> list[int]:
         return list(map(self._network.index_of, _listed(segments, "segments")))
+
+
+@lru_cache(maxsize=64)
+def _plain_query(method: Method | str | None, solver: str) -> Query:
+    """The same object each time, so that the router can keep what it prepared."""
+    return Query(method=method, solver=solver)
 
 
 def _listed(items: Iterable[Item], name: str) -> list[Item]:

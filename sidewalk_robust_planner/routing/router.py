@@ -2,18 +2,15 @@
 
 import math
 import threading
-import time
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.errors import InputWarning, NoRoute
-from sidewalk_robust_planner.learning.live_filter import Adjustment, LiveFilter
+from sidewalk_robust_planner.learning.live_filter import LiveFilter
 from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.legs import Leg
@@ -21,36 +18,23 @@ from sidewalk_robust_planner.network.snapping import Snapper
 from sidewalk_robust_planner.network.trip_ends import SnapOptions
 from sidewalk_robust_planner.routing.arcs import Streets
 from sidewalk_robust_planner.routing.cells import search_cells
+from sidewalk_robust_planner.routing.judge import Judge, Judges
 from sidewalk_robust_planner.routing.matrix import Matrix
 from sidewalk_robust_planner.routing.places import DEFAULT_MAX_SNAP_M, End, Place, Places, end_of
-from sidewalk_robust_planner.routing.query import DEFAULT_TIME_LIMIT_S, Query
-from sidewalk_robust_planner.routing.route import Route, driven
+from sidewalk_robust_planner.routing.query import Query
+from sidewalk_robust_planner.routing.route import Route
 from sidewalk_robust_planner.routing.search.callbacks import clock_s
 from sidewalk_robust_planner.routing.search.engine import allowance_s, compile_meanwhile
 from sidewalk_robust_planner.routing.search.graph import Costs
-from sidewalk_robust_planner.routing.search.pricing import conditions_of
 from sidewalk_robust_planner.routing.solvers import (
     Solution,
     layered,
     search_between,
     search_through,
-    worst_case_s,
 )
-from sidewalk_robust_planner.uncertainty.method import Method, UncertaintySet
-from sidewalk_robust_planner.uncertainty.methods import METHODS, FreeFlow, parse_method
+from sidewalk_robust_planner.uncertainty.methods import METHODS
 
 __all__ = ["DEFAULT_MAX_SNAP_M", "End", "Place", "Query", "Router"]
-
-
-class _Judge(NamedTuple):
-    """How a request's routes are scored. The shortest route heeds neither the moment nor failures."""
-
-    method: Method
-    fitted: UncertaintySet
-    moment: Adjustment | None
-    """For the arrival time."""
-    adjustment: Adjustment | None
-    failure_s: Floats | None
 
 
 class Router:
@@ -68,6 +52,7 @@ class Router:
         usable = np.isin(np.arange(len(network.segments)), list(self.narrow), invert=True)
         self.places = Places(network, usable if self.narrow else None, max_snap_m)
         self._streets = Streets(network, self.narrow)
+        self._judges = Judges(self.model, self.live_filter)
         self._loaded: threading.Event | None = None
 
     @property
@@ -95,47 +80,37 @@ class Router:
 
     def route(self, start: End, goal: End, query: Query, via: Sequence[End] = ()) -> Route:
         """The best route, or at the time limit the best so far with a true bound."""
-        judge = self._judge(query)
+        judge = self._judges.of(query)
         # A robot cannot arrive at one of several equally near points and leave from another.
-        stops = [start, *[end[:1] if isinstance(end, tuple) else end for end in via], goal]
-        # The reference needs only to know that there is a route, and one to give if it runs out of time.
-        for costs, limit_s in self._attempts(judge, query, len(stops) - 1):
-            limit_s *= query.solver == "search"
-            if via:
-                best = search_through(self._streets, stops, query, costs, limit_s)
-            else:
-                best = search_between(self._streets, start, goal, query, costs, limit_s)
-            if best.bound_s >= best.value_s or not limit_s:
+        stops = (
+            [start, *[end[:1] if isinstance(end, tuple) else end for end in via], goal]
+            if via
+            else [start, goal]
+        )
+        solve, referred = search_through if via else search_between, query.solver != "search"
+        for costs, limit_s in self._attempts(judge, len(stops) - 1):
+            # The reference needs only to know that there is a route, and one to give if it runs out of time.
+            legs, value_s, bound_s = solve(self._streets, stops, query, costs, 0.0 if referred else limit_s)
+            if bound_s >= value_s or referred:
                 break
-        if best.value_s == math.inf:
+        if value_s == math.inf:
             closures = " while those segments are closed" if query.closed or query.closed_directions else ""
             through = f" by way of {', '.join(map(self._named, via))}" if via else ""
             raise NoRoute(
                 f"no route leads from {self._named(start)} to {self._named(goal)}{through}{closures}"
             )
-        if query.solver != "search":
-            best = self._refer(stops, query, judge) or best
-        return Route(
-            method=judge.method,
-            objective_s=best.value_s,
-            lower_bound_s=best.bound_s,
-            optimal=best.bound_s >= best.value_s,
-            legs=best.legs,
-            _network=self.network,
-            _model=self.model,
-            _adjustment=judge.moment,
-            _depart_s=query.depart_s,
-            _standing=None if best.legs else self._streets.standing(start),
-        )
+        if referred and (solved := self._refer(stops, judge)):
+            legs, value_s, bound_s = solved
+        return self._route(judge, legs, value_s, bound_s, None if legs else self._streets.standing(start))
 
     def matrix(
         self, origins: Sequence[int | SnapOptions], destinations: Sequence[int | SnapOptions], query: Query
     ) -> Matrix:
         """What `route` gives for each pair of `places.options`. The time limit is each pair's."""
-        judge, cells = self._judge(query), defaultdict(list)
+        judge, cells = self._judges.of(query), defaultdict(list)
         for cell, (start, goal) in enumerate(self.places.pairs(origins, destinations)):
             cells[start].append((cell, goal))
-        for costs, limit_s in self._attempts(judge, query, len(origins) * len(destinations)):
+        for costs, limit_s in self._attempts(judge, len(origins) * len(destinations)):
             blocks = search_cells(self._streets, cells, query, costs, limit_s)
             if all(block.optimal.all() for block in blocks):
                 break
@@ -147,59 +122,54 @@ class Router:
             leaving = place == 0 and 0 < leg.start < 1 and leg.end in (0, 1)
             if not self._streets.is_open(leg, query, leaving=leaving):
                 raise NoRoute(f'segment "{self.network.segment_ids[leg.segment]}" is closed')
-        judge = self._judge(query)
-        return Route(
-            method=judge.method,
-            objective_s=self.objective_s(legs, query),
-            lower_bound_s=0.0,
-            optimal=False,
-            legs=tuple(legs),
-            _network=self.network,
-            _model=self.model,
-            _adjustment=judge.moment,
-            _depart_s=query.depart_s,
-        )
+        return self._route(self._judges.of(query), tuple(legs), self.objective_s(legs, query), None, None)
 
     def objective_s(self, legs: Sequence[Leg], query: Query) -> float:
         """The score of any legs."""
-        judge, (columns, weights) = self._judge(query), driven(legs)
-        value_s = sum(leg.share * query.extra_s.get((leg.segment, leg.forward), 0.0) for leg in legs)
-        if judge.failure_s is not None:
-            value_s += float(weights @ judge.failure_s[columns])
-        if judge.adjustment is not None:
-            shift_s, scale = judge.adjustment.on(columns)
-            value_s += float(weights @ shift_s)
-            weights *= scale
-        plain = self._attempts(judge, query, 1)[0][0].plain
-        return value_s + worst_case_s(judge.fitted, columns[weights > 0], weights[weights > 0], plain=plain)
+        judge = self._judges.of(query)
+        return judge.objective_s(legs, plain=self._attempts(judge, 1)[0][0].plain)
 
-    def _judge(self, query: Query) -> _Judge:
-        method = self.model.default_method if query.method is None else parse_method(query.method)
-        fitted = self.model.fitted(method, fit_slow=query.fit_slow)
-        moment = self.live_filter.adjustment(
-            query.depart_s, time.time() if query.now_s is None else query.now_s
+    def _route(
+        self,
+        judge: Judge,
+        legs: tuple[Leg, ...],
+        value_s: float,
+        bound_s: float | None,
+        standing: int | Leg | None,
+    ) -> Route:
+        # A frozen dataclass's own constructor would take a tenth of a short request's time.
+        route = object.__new__(Route)
+        vars(route).update(
+            method=judge.method,
+            objective_s=value_s,
+            lower_bound_s=bound_s or 0.0,
+            optimal=bound_s is not None and bound_s >= value_s,
+            legs=legs,
+            _network=self.network,
+            _model=self.model,
+            _adjustment=judge.moment,
+            _depart_s=judge.query.depart_s,
+            _standing=standing,
         )
-        if type(method) is FreeFlow:
-            return _Judge(method, fitted, moment, None, None)
-        return _Judge(method, fitted, moment, moment, self.model.failures.cost_s(query.depart_s))
+        return route
 
-    def _attempts(self, judge: _Judge, query: Query, routes: int) -> list[tuple[Costs, float]]:
+    def _attempts(self, judge: Judge, routes: int) -> list[tuple[Costs, float]]:
         """The ways to search, each with its time limit. The next is tried if one proves nothing."""
-        limit_s = DEFAULT_TIME_LIMIT_S if query.time_limit_s is None else float(query.time_limit_s)
-        waiting = self._loaded is not None and not self._loaded.is_set()
-        costs = Costs(judge.fitted, conditions_of(judge.adjustment, judge.failure_s), waiting)
+        costs, limit_s = judge.costs, judge.limit_s
+        if self._loaded is not None and not self._loaded.is_set():
+            return [(costs._replace(plain=True), limit_s)]
         if plain_s := allowance_s(len(self.network.segments), routes):
             return [(costs._replace(plain=True), min(plain_s, limit_s)), (costs, limit_s)]
         return [(costs, limit_s)]
 
-    def _refer(self, stops: Sequence[End], query: Query, judge: _Judge) -> Solution | None:
+    def _refer(self, stops: Sequence[End], judge: Judge) -> Solution | None:
         from sidewalk_robust_planner.routing.mip.reference import Reference
 
-        deadline_s = clock_s() + (query.time_limit_s or DEFAULT_TIME_LIMIT_S)
-        layers = layered([self._streets.listed(*ends, query) for ends in pairwise(stops)])
+        deadline_s = clock_s() + judge.limit_s
+        layers = layered([self._streets.listed(*ends, judge.query) for ends in pairwise(stops)])
         program = Reference(judge.method, self.model, layers, judge.adjustment, judge.failure_s)
         solved = program.solve(deadline_s)
-        return solved and Solution(layers.driven(solved[0]), solved[1], solved[1])
+        return None if solved is None else (layers.driven(solved[0]), solved[1], solved[1])
 
     def _named(self, end: End) -> str:
         if isinstance(end, tuple):

@@ -22,12 +22,9 @@ from sidewalk_robust_planner.uncertainty.method import UncertaintySet
 _ROUNDING_S = 1e-6
 
 
-class Solution(NamedTuple):
-    """Without a route, the value is infinite."""
-
-    legs: tuple[Leg, ...]
-    value_s: float
-    bound_s: float
+Solution = tuple[tuple[Leg, ...], float, float]
+"""Legs, their value and a lower bound. Without a route, the value is infinite."""
+_NODE_TO_NODE = np.array([(SOURCE, 0, 0, 0, 0, -1), (0, TARGET, 0, 0, 0, 0)], dtype=float)
 
 
 class Layers(NamedTuple):
@@ -48,13 +45,18 @@ class Layers(NamedTuple):
 
 
 def search_between(
-    streets: Streets, start: End, goal: End, query: Query, costs: Costs, limit_s: float
+    streets: Streets, stops: Sequence[End], query: Query, costs: Costs, limit_s: float
 ) -> Solution:
-    """The best simple path."""
-    pieces = streets.pieces(start, goal, query)
-    path, results = streets.graph.search(costs, _job(streets, start, goal, pieces, query, limit_s, 0.0))
-    value_s, bound_s, *_ = results[0].tolist()
-    return Solution(streets.legs(pieces, path.tolist()) if len(path) else (), value_s, bound_s)
+    """The best simple path between two stops."""
+    start, goal = stops
+    pieces = None
+    if isinstance(start, int) and isinstance(goal, int):
+        job = _job_between(start + FIRST_NODE, goal + FIRST_NODE, streets.changes(query, ()), limit_s, False)
+    else:
+        pieces = streets.pieces(start, goal, query)
+        job = _job(streets, start, goal, pieces, query, limit_s, 0.0)
+    path, results = streets.graph.search(costs, job)
+    return streets.legs(pieces, path.tolist()), results.item(goals.VALUE), results.item(goals.BOUND)
 
 
 def search_through(
@@ -74,14 +76,15 @@ def search_through(
         layers = layered(corridors)
         if deadline_s is not None:
             left_s = max(deadline_s - clock_s(), 0.0)
-        pieces = np.array([(SOURCE, 2, 0, 0, 0, -1), (3, TARGET, 0, 0, 0, 0)], dtype=float)
         graph = Graph(
             layers.arcs._replace(ends=layers.arcs.ends + 2), layers.nodes + 2, len(costs.fitted.centre_s)
         )
-        path, results = graph.search(costs, goals.Job(pieces, np.empty((0, 2)), 1, left_s, True, 0.0))
+        path, results = graph.search(
+            costs, _job_between(SOURCE + 2, TARGET + 2, np.empty((0, 2)), left_s, True)
+        )
         value_s, bound_s, cheapest_s, _ = results[0].tolist()
         if deadline_s is not None or not value_s * (1 - 1e-11) > cheapest_s:
-            return Solution(layers.driven(path[1:-1]), value_s, bound_s)
+            return layers.driven(path[1:-1]), value_s, bound_s
         margin_s, deadline_s = value_s - cheapest_s + _ROUNDING_S, clock_s() + limit_s
 
 
@@ -103,6 +106,12 @@ def worst_case_s(fitted: UncertaintySet, columns: Ints, weights: Floats, *, plai
     """max u·x for the x that has `weights`, all above 0, at the distinct `columns`."""
     x = np.ascontiguousarray(columns, np.int32), np.ascontiguousarray(weights, float)
     return float(run(goals.worst_case, fitted.oracle, *x, plain=plain))
+
+
+def _job_between(first: int, last: int, changes: Floats, limit_s: float, repeats: bool) -> goals.Job:
+    pieces = _NODE_TO_NODE.copy()
+    pieces[0, goals.HEAD], pieces[1, goals.TAIL] = first, last
+    return goals.Job(pieces, changes, 1, limit_s, repeats, 0.0)
 
 
 def _job(
