@@ -1,6 +1,7 @@
 """The search at 20,000 and 200,000 segments, corner to corner, beside scipy's Dijkstra."""
 
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -15,8 +16,9 @@ import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.routing.route import Route
 
-ROWS = 500
-CITY, METROPOLIS = 101, 317
+QUICK = "--quick" in sys.argv
+ROWS, GRIDS = 500, 1 if QUICK else 5
+CITY, METROPOLIS = 41 if QUICK else 101, 317
 """Nodes along a side."""
 METHODS = (
     "budgeted",
@@ -66,8 +68,8 @@ def city(side: int, shared: float, equal_blocks: bool, seed: int = 0) -> tuple[N
 
 
 def city_column(shared: float, equal_blocks: bool) -> list[str]:
-    """The slowest and the least proven of five grids. Hard cases differ a lot from one grid to the next."""
-    trials = [city_trial(shared, equal_blocks, seed) for seed in range(5)]
+    """The slowest and the least proven of several grids. Hard cases differ a lot from one to the next."""
+    trials = [city_trial(shared, equal_blocks, seed) for seed in range(GRIDS)]
     peer_s = statistics.median(peer_s for peer_s, _ in trials)
     worst = np.max([results for _, results in trials], axis=0)
     return [f"{1000 * peer_s:.2f} ms", *(f"{searches:.1f}, {proof(gap)}" for searches, gap in worst)]
@@ -117,13 +119,16 @@ def print_table(column: Callable[[float, bool], list[str]], cases: list[str]) ->
 
 
 def main() -> None:
-    print(f"20,200 segments: time in Dijkstra searches, {DIJKSTRAS} at most. Target: a gap under 0.1%.\n")
+    print(f"{2 * CITY * (CITY - 1):,} segments: time in scipy's Dijkstra searches, {DIJKSTRAS} at most.\n")
+    if QUICK:
+        print_table(city_column, ["Shared demand", "Equal blocks, independent"])
+        return
     print_table(city_column, list(CASES))
     with tempfile.TemporaryDirectory() as scratch:
         alone(save, path := Path(scratch, "city.model"))
-        print(f"\nThe planner's process peaks at {alone(serve, path):.0f} MB. Target: under 500.", flush=True)
+        print(f"\nThe planner's process peaks at {alone(serve, path):.0f} MB.", flush=True)
 
-    print("\n200,344 segments with a limit of 1 s. Target: an answer within 1.2 s.\n")
+    print("\n200,344 segments with a limit of 1 s.\n")
     print_table(metropolis_column, ["Shared demand", "Equal blocks, independent"])
 
     print("\n| Fit | CPU s at 20,200 | At 200,344 | Ratio | Peak MB at 20,200 | At 200,344 | Ratio |")

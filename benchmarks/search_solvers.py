@@ -1,6 +1,7 @@
 """The search beside HiGHS and SCIP on the paper's own programs, on about 100 segments."""
 
 import statistics
+import sys
 import time
 
 import grids
@@ -16,7 +17,8 @@ from sidewalk_robust_planner.routing.search.callbacks import clock_s
 from sidewalk_robust_planner.routing.solvers import layered
 from sidewalk_robust_planner.uncertainty.methods import parse_method
 
-ROWS, PAIRS = 1600, 5
+QUICK = "--quick" in sys.argv
+ROWS, PAIRS = 1600, 2 if QUICK else 5
 LIMIT_S = 10.0
 """A solver that needs longer for one pair gets no further pairs."""
 METHODS = (
@@ -79,13 +81,11 @@ def main() -> None:
     model = srp.fit(network, grids.times(network, ROWS))
     drawn = np.random.default_rng(0).integers(56, size=(100, 2)).tolist()
     pairs = [(str(a), str(b)) for a, b in drawn if abs(a % 8 - b % 8) + abs(a // 8 - b // 8) >= 5][:PAIRS]
-    print(
-        f"{len(network.segments)} segments, {ROWS} scenarios. Target: a ratio of 200, or 50 for budgeted.\n"
-    )
+    print(f"{len(network.segments)} segments, {ROWS} scenarios.\n")
     print(
         "| Method | Pairs | Search, ms | Fastest solver | Its time, ms | Ratio |\n|---|--:|--:|---|--:|--:|"
     )
-    for method in METHODS:
+    for method in (METHODS[0], METHODS[2], METHODS[3], METHODS[-1]) if QUICK else METHODS:
         print(row(network, model, pairs, method), flush=True)
 
 
