@@ -55,7 +55,7 @@ def strays(lon_lat: Floats) -> Bools:
     middle_m = np.median(places_m[valid], axis=0) if valid.any() else 0.0
     astray = ~valid | (np.linalg.norm(places_m - middle_m, axis=1) > MAX_RANGE_M)
     # Where it is not a few that are astray, the whole map is wrong or too large, and is refused as that.
-    return astray & (astray.sum() <= len(astray) / 3)
+    return astray & (2 * astray.sum() < len(astray))
 
 
 def numbered(segments: list[Segment]) -> list[Segment]:

@@ -22,7 +22,7 @@ def without_bad_features(
     """The file with such features blanked, and a warning that counts and names them.
 
     A feature is bad if its geometry cannot be read or lies far from the rest, or if it is a line whose
-    properties `read` refuses. Where over a third are bad the fault is the file's, and the first is raised.
+    properties `read` refuses. Where most are bad the fault is the file's, and the first is raised.
     """
     astray = strays(lon_lat_from(file.members.get("crs"), file.name)(file.points))
     before = np.concatenate([[0], np.cumsum(astray)]).tolist()
@@ -32,7 +32,7 @@ def without_bad_features(
             faults[number] = fault
         elif feature.breaks and before[feature.breaks[-1]] > before[feature.breaks[0]]:
             place = file.points[feature.breaks[0] + astray[feature.breaks[0] : feature.breaks[-1]].argmax()]
-            faults[number] = f"{place.tolist()} is far from the rest of the map"
+            faults[number] = f"{place.tolist()} is no place near the rest of the map"
         elif read and feature.shape == LINE:
             try:
                 read(feature.properties())
@@ -40,7 +40,7 @@ def without_bad_features(
                 faults[number] = str(error)
     if not faults:
         return file
-    if len(faults) > max(1, len(file.features) / 3) or len(faults) == len(file.features):
+    if 2 * len(faults) > len(file.features):
         raise file.error(*next(iter(faults.items())))
     named = "; ".join(f"{_name(file, number)}: {fault}" for number, fault in list(faults.items())[:_NAMED])
     warnings.warn(

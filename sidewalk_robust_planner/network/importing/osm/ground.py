@@ -3,6 +3,13 @@
 from sidewalk_robust_planner.network.importing.survey import Tags
 from sidewalk_robust_planner.network.robot import SMOOTHNESS, Robot
 
+_SYNONYMS = {
+    "brick": "bricks",
+    "sealed": "paved",
+    "cement": "concrete",
+    "tarmac": "asphalt",
+    "paving_stone": "paving_stones",
+}
 _TRACK_SURFACES = {
     "grade1": "paved",
     "grade2": "gravel",
@@ -26,7 +33,7 @@ def ground_refusal(tags: Tags, robot: Robot) -> str | None:
     implied = _TRACK_SURFACES.get(tags.get("tracktype", ""), "ground" if trodden else "")
     for surface in tags.get("footway:surface", tags.get("surface", implied)).split(";"):
         name = surface.strip()
-        if name and not {name, name.partition(":")[0]} & set(robot.surfaces):
+        if name and not {name, name.partition(":")[0], _SYNONYMS.get(name)} & set(robot.surfaces):
             return f"surface={name}"
     smoothness = tags.get("footway:smoothness", tags.get("smoothness", ""))
     too_rough = SMOOTHNESS[SMOOTHNESS.index(robot.worst_smoothness) + 1 :]

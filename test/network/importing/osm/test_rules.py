@@ -18,7 +18,7 @@ WAYS = {
         "construction=minor", "conveying=no", "wheelchair=limited", "surface=grass|footway:surface=asphalt",
         "foot:conditional=yes @ (08:00-20:00)", "footway=sidewalk|kerb:left=raised",
         "highway=cycleway|sidewalk=both", "highway=cycleway|segregated=no", "mtb:scale=0", "tracktype=grade1",
-        "highway=platform|area=yes|railway=platform|tram=yes",
+        "highway=platform|area=yes|railway=platform|tram=yes", "surface=brick", "surface=sealed",
         "highway=platform|kerb=raised", "highway=path|informal=yes|surface=compacted",
     ],
     "carriageway": [
