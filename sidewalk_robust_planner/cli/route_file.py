@@ -52,7 +52,7 @@ def _gpx(network: Network, route: Route, line: list[list[float]]) -> str:
     if credit := map_credit(network):
         SubElement(SubElement(gpx, "metadata"), "desc").text = printable(credit)
     crossings = ((f"Cross {crossing_text(network, each)}", each.lon, each.lat) for each in route.crossings)
-    for name, lon, lat in (("Start", *line[0]), *crossings, ("Goal", *line[-1])):
+    for name, lon, lat in [("Start", line[0][0], line[0][1]), *crossings, ("Goal", line[-1][0], line[-1][1])]:
         SubElement(point(gpx, "wpt", lon, lat), "name").text = printable(name)
     track = SubElement(gpx, "trk")
     SubElement(track, "name").text = "Route"

@@ -23,7 +23,10 @@ def provenance(evaluation: Evaluation) -> str:
     if any(simulated):
         return "Some of these times are simulated, so what follows holds in part for the simulator only."
     dated = rows.at_s[np.isfinite(rows.at_s)]
-    days = (datetime.fromtimestamp(pick(dated), evaluation.network.zone).date() for pick in (np.min, np.max))
+    days = (
+        datetime.fromtimestamp(float(pick(dated)), evaluation.network.zone).date()
+        for pick in (np.min, np.max)
+    )
     period = ", from {} to {}".format(*days) if len(dated) else ""
     return f"These times are taken to be measured: {np.isfinite(rows.seconds).sum():,} passes{period}."
 

@@ -113,8 +113,9 @@ def command(
 
         with few_requests():
             routes = {str(route.method): route, "shortest": plan(when, FreeFlow(), "search")}
-        if model is None and routes["shortest"].legs == route.legs:
-            routes = {"by free flow": route}
+        if model is None:
+            same = routes["shortest"].legs == route.legs
+            routes = {"by free flow": route} | ({} if same else {"shortest": routes["shortest"]})
         doors = [
             network.frame.to_xy(at.lat, at.lon) for at in (first, *between, last) if isinstance(at, LatLon)
         ]

@@ -54,7 +54,7 @@ def read_matrix(
             except ValueError:
                 parsed += [-math.inf] * (len(cells) - len(parsed))
             block[:] = np.reshape(parsed, block.shape)
-            grouped[first : first + len(block)].flat = [
+            grouped[first : first + len(block)].flat[:] = [
                 OTHER_MARK[mark] in c and one_group(c) is not None for c in cells
             ]
         if (wrong := (block < 0) | (block > highest)).any():

@@ -63,7 +63,8 @@ def _one_spelling(table: Table, ends: list[list[str]]) -> list[list[str]]:
     if table.options.ids == "as-written":
         return ends
     first: dict[str, str] = {}
-    joined, apart = {}, {}
+    joined: dict[str, str] = {}
+    apart: dict[str, str] = {}
     for name in dict.fromkeys(name for pair in zip(*ends, strict=True) for name in pair):
         other = first.setdefault(" ".join(folded(name).split()).lstrip("0"), name)
         if other != name:
