@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidewalk_robust_planner.drawing.street_names import street_names
+from sidewalk_robust_planner.drawing.street_names import street_names, whereabouts
 from sidewalk_robust_planner.evaluation.caveats import ROWS_FOR_A_TAIL
 from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluation
 from sidewalk_robust_planner.network.crossings import is_crossing
