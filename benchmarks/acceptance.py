@@ -1,9 +1,10 @@
 """How soon the planner node accepts a goal while it is busy. Nav2's tree waits 20 ms.
 
-The node has its default parameters and a grid of 10,224 segments. One process sends it short goals, 20 a
-second, while another keeps it busy. --quick takes a smaller grid, and a tenth of the time.
+The node has its default parameters and a grid of 10,224 segments. One process sends it short goals, one after
+another, while another keeps it busy. --quick takes a smaller grid, and a fifth of the time.
 """
 
+import gc
 import shutil
 import sys
 import tempfile
@@ -26,7 +27,7 @@ from sidewalk_robust_planner.ros.loopback import Loopback
 
 QUICK = "--quick" in sys.argv
 SIDE, BLOCK_M = 24 if QUICK else 72, 50.0
-SCENE_S, NAV2_WAITS_S = 1.5 if QUICK else 15.0, 0.02
+SCENE_S, NAV2_WAITS_S = 1.5 if QUICK else 8.0, 0.02
 IDLE, MODELS, GRAPHS = "nothing", "taking up new models", "loading graphs"
 ROUTES_M = {"planning routes of 500 m": 500.0, "planning routes of 2 km": 2000.0}
 
@@ -67,6 +68,8 @@ def main(folder: Path) -> None:
             ros, {"network": folder / "network.geojson", "model": folder / "district.model"}
         )
         goals, medians_s = RouteGoals(ros), []
+        # Nav2's client is C++. A collection in this one would be counted against the node.
+        gc.freeze()
         for scene in (IDLE, *ROUTES_M, MODELS, GRAPHS):
             busy = pool.submit(keep_busy, ros.domain, scene, folder)
             while not ((folder / "busy").exists() or busy.done()):
@@ -75,7 +78,7 @@ def main(folder: Path) -> None:
             beats.clear()
             while (folder / "busy").exists() and not busy.done():
                 goals.send(np.zeros(2), np.array([10.0, 0.0]))
-                ros.spin_for(0.05)
+                ros.spin_for(0.02)
             busy.result()
             median_s, tail_s = np.quantile(goals.accepted_s, [0.5, 0.99])
             medians_s.append(median_s)

@@ -5,6 +5,7 @@ takes three times that, and a search or a load may hold it too. So this process 
 `send_goal`, and passes the goals on. It imports only rclpy and the actions' types.
 """
 
+import gc
 import subprocess
 import sys
 import threading
@@ -157,6 +158,7 @@ def serve(descriptor: int) -> None:
                 answer = partial(desk.answer, action)
                 node.create_service(kind.Impl.SendGoalService, service, answer, qos_profile=RELIABLE)
             executor.add_node(node)
+            gc.freeze()
             planner.send(True)
             while True:
                 executor.spin_once(timeout_sec=0.2)
