@@ -13,9 +13,13 @@ from nav2_msgs.action import ComputeRoute
 from rclpy.action import ActionClient
 
 from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.learning.model import Model
+from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.ros.conversions import seconds_of, set_pose
 from sidewalk_robust_planner.ros.loopback import Loopback, Program
 from sidewalk_robust_planner.ros.qos import RELIABLE
+from sidewalk_robust_planner.routing.search.engine import compile_meanwhile
+from sidewalk_robust_planner.uncertainty.methods import METHODS
 
 SERVER = "/route_server"
 LOST_AFTER_S = 30.0
@@ -23,12 +27,19 @@ LOST_AFTER_S = 30.0
 
 def start_server(ros: Loopback, parameters: Mapping[str, object]) -> tuple[Program, list[Status]]:
     """The active planner, and its heartbeats."""
+    _compile()
     program = ros.start("global_planner", {**parameters, "autostart": False}, remap={"__node": SERVER[1:]})
     beats = ros.listen(Status, "/bond")
     for number in (Transition.TRANSITION_CONFIGURE, Transition.TRANSITION_ACTIVATE):
         if not ros.call(ChangeState, f"{SERVER}/change_state", transition=Transition(id=number)).success:
             raise RuntimeError(program.output)
     return program, beats
+
+
+def _compile() -> None:
+    """With an empty cache the node would search in plain Python for its first half minute."""
+    model = Model.free_flow(Network([Segment(id="s", from_node="a", to_node="b", length_m=1.0)]))
+    compile_meanwhile(model.fitted(kind()).oracle for kind in METHODS.values() if not kind.slow).wait()
 
 
 def longest_gap_ms(beats: list[Status]) -> float:

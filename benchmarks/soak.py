@@ -153,7 +153,11 @@ def main(folder: Path) -> int:
         parameters = {"network": example_path(), "model": model, "path_spacing_m": SPACING_M}
         program, beats = start_server(ros, parameters)
         node, live = psutil.Process(program.process.pid), ros.publisher(SegmentTime, "/segment_times")
-        places = np.asarray(network.xy)
+        # A goal over a tunnel means the street there.
+        underground = [k for k, segment in enumerate(network.segments) if segment.layer < 0]
+        places = np.delete(
+            np.asarray(network.xy), np.r_[network.tails[underground], network.heads[underground]], 0
+        )
         clients = [pool.submit(run_client, ros.domain, seed, places) for seed in range(CLIENTS)]
         family = [node, *(child for child in node.children() if "acceptor" in " ".join(child.cmdline()))]
         memory, cpu_s = [], sum(sum(each.cpu_times()[:2]) for each in family)

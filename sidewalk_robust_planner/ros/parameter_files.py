@@ -67,7 +67,7 @@ def _pattern(name: str) -> re.Pattern[str]:
 
 
 def _for_any_node(section: yaml.MappingNode) -> yaml.Node:
-    root = yaml.compose(f"/**: {{{_PARAMETERS}: 0}}", yaml.SafeLoader)
+    root: Any = yaml.compose(f"/**: {{{_PARAMETERS}: 0}}", yaml.SafeLoader)
     inner = root.value[0][1]
     inner.value, inner.flow_style = [(inner.value[0][0], section)], False
     return root
