@@ -1,4 +1,4 @@
-"""A network as a networkx graph, in the conventions of OSMnx. importing/graphs.py is the way back."""
+"""A network as a networkx graph, in the conventions of OSMnx. `from_networkx` is the way back."""
 
 from typing import Any
 
