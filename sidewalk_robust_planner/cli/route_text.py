@@ -69,6 +69,7 @@ def crossing_text(network: Network, crossing: Crossing) -> str:
 
 def _arrival(route: Route, promise: Promise) -> Iterator[tuple[str, str]]:
     chance = f"{100 * promise.probability:g}%"
+    chance += " if no segment fails" * (route.success_probability < 1)
     if promise.arrive_by and promise.depart:
         how = "if nothing is in the way" if promise.by_free_flow else f"with a probability of {chance}"
         yield (

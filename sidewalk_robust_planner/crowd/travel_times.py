@@ -61,6 +61,9 @@ def simulate(
     for name, value in (("scenarios", scenarios), ("seed", seed)):
         if not isinstance(value, int | np.integer):
             raise InputError(f"{name} must be a whole number, not {value!r}")
+    for name, path in (("crowd", crowd), ("counts", counts), ("weekly_profile", weekly_profile)):
+        if not isinstance(path, str | Path | None):
+            raise InputError(f"{name} must name a file, and not be a {type(path).__name__}")
     tables = TableOptions(**table_options)
     campaign = simulation.simulate(
         with_counts(network, counts, tables) if counts else network,

@@ -39,7 +39,7 @@ class Hour(NamedTuple):
 
 
 def worst_streets(evaluation: Evaluation) -> list[Street]:
-    """Each street once, and its crossings once, by their loss on a bad pass. An id stands in for a name."""
+    """Each street once, and its crossings once, by their loss on a bad pass."""
     network, seconds = evaluation.network, evaluation.folds.rows.seconds
     passes = np.isfinite(seconds).sum(axis=0)
     seen = np.flatnonzero(passes >= FEWEST_PASSES)
@@ -54,9 +54,8 @@ def worst_streets(evaluation: Evaluation) -> list[Street]:
         for at, name in zip(some, street_names(network, seen[some]), strict=True):
             segment = network.segments[seen[at]]
             figures = (int(passes[seen[at]]), float(mean_s[at]), float(bad_s[at]))
-            street = Street(
-                name or segment.name or segment.id, crossing, segment.id, segment.length_m, *figures
-            )
+            label = name or segment.name or whereabouts(network, seen[at])
+            street = Street(label, crossing, segment.id, segment.length_m, *figures)
             found.setdefault((street.street, crossing), street)
     return sorted(found.values(), key=lambda street: -street.bad_loss_s)
 
