@@ -148,7 +148,7 @@ def covered(outcome: Floats) -> float:
     return float(np.mean(took_s <= promised_s))
 
 
-def results(trial: Trial) -> Iterator[tuple[str, str, str]]:
+def results(trial: Trial, logs: int = LOGS) -> Iterator[tuple[str, str, str]]:
     """Rows of what was measured, its figure and its target."""
 
     def cut(before: float, after: float) -> str:
@@ -162,10 +162,10 @@ def results(trial: Trial) -> Iterator[tuple[str, str, str]]:
     yield "Pairs with a complete row", str(np.isfinite(free[0] + mean[0] + default[0]).any(axis=1).sum()), ""
     yield "Trips within the 90% quantile", f"{covered(default):.1%}", "87 to 93%"
 
-    logged = [trial.fixed(Planner(trial.network, fit(trial.network, trial.log(1 + n)))) for n in range(LOGS)]
+    logged = [trial.fixed(Planner(trial.network, fit(trial.network, trial.log(1 + n)))) for n in range(logs)]
     scores = np.array([trial.worst_5(free, default, outcome) for outcome in logged])
     shares = (scores[:, 0] - scores[:, 2]) / (scores[:, 0] - scores[:, 1])
-    spread = f"{shares.mean():.0%} ({shares.min():.0%} to {shares.max():.0%} over {LOGS} logs)"
+    spread = f"{shares.mean():.0%} ({shares.min():.0%} to {shares.max():.0%} over {logs} logs)"
     yield f"Share of the table's gain from {TRIPS:,} trips", spread, "70%, aim 90%"
     yield "Trips within the 90% quantile, from those logs", f"{covered(np.hstack(logged)):.1%}", "87 to 93%"
 
@@ -173,7 +173,11 @@ def results(trial: Trial) -> Iterator[tuple[str, str, str]]:
     yield "Further cut from `depart` alone", cut(*trial.worst_5(default, hourly)), "0%"
     yield "Trips within the 90% quantile, with `depart`", f"{covered(hourly):.1%}", "87 to 93%"
     fresh = trial.with_measurements()
-    yield "Further cut from measurements 10 minutes old", cut(*trial.worst_5(default, fresh)), "4%, aim 12%"
+    yield (
+        "Further cut from every link's measurements, 10 minutes old",
+        cut(*trial.worst_5(default, fresh)),
+        "4%, aim 12%",
+    )
     yield "Trips within the 90% quantile, with those", f"{covered(fresh):.1%}", "87 to 93%"
 
 
@@ -194,11 +198,9 @@ def print_validation(network: Network, train: WideTimes) -> None:
     assert train.at_s is not None
     print("\n| Held-out training week, 150 pairs | Default below mean-time | Further cut from `depart` |")
     print("|---|---|---|")
-    seasonality = (train.at_s // DAY_S - train.at_s[0] // DAY_S) // 7
+    week = (train.at_s // DAY_S - train.at_s[0] // DAY_S) // 7
     for number in range(3):
-        trial = Trial(
-            network, train.take(seasonality != number), train.take(seasonality == number), pairs=150
-        )
+        trial = Trial(network, train.take(week != number), train.take(week == number), pairs=150)
         mean, default = trial.fixed(trial.planner, "mean_time"), trial.fixed(trial.planner)
         mean_5, default_5, hourly_5 = trial.worst_5(mean, default, trial.by_hour())
         days = f"{7 * number + 1} to {7 * number + 7} August"
@@ -214,10 +216,14 @@ def main() -> None:
     assert isinstance(times, WideTimes)
     assert times.at_s is not None
     early = times.at_s < datetime(2014, 8, 22, tzinfo=network.zone).timestamp()
-    print(f"Worst-5% delay over {PAIRS} random pairs, on the {(~early).sum():,} rows from 22 August on\n")
+    quick = "--quick" in sys.argv
+    pairs, scored = (40, np.flatnonzero(~early)[:100]) if quick else (PAIRS, np.flatnonzero(~early))
+    print(f"Worst-5% delay over {pairs} random pairs, on {len(scored):,} rows from 22 August on\n")
     print("| | Measured | Target |\n|---|---|---|")
-    for row in results(Trial(network, times.take(early), times.take(~early))):
+    for row in results(Trial(network, times.take(early), times.take(scored), pairs), 1 if quick else LOGS):
         print(f"| {' | '.join(row)} |", flush=True)
+    if quick:
+        return
     print_other_pairs(network, times.take(early), times.take(~early))
     print_validation(network, times.take(early))
 

@@ -1,25 +1,32 @@
-"""What learning costs: fit time and memory as the network grows, and what a request pays for conditions."""
+"""What learning costs: fit time and memory as the network grows, and loading a city's model."""
 
-from collections.abc import Callable
+import sys
+import tempfile
+import time
+from pathlib import Path
 
 import grids
 import numpy as np
 from meters import alone, cpu_s, peak_mb
 
 from sidewalk_robust_planner.learning.fitting import fit
-from sidewalk_robust_planner.learning.live_filter import LiveFilter
+from sidewalk_robust_planner.learning.model_file import load_model
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
 
 ROWS = 100
-SIDES = (101, 317)
 INPUTS = ("Complete table", "Table with 6% gaps", "Log of 10 times a segment", "That log over a prior")
 
 
+def simulated(network: Network) -> WideTimes:
+    at_s = 3600.0 * np.random.default_rng(0).integers(168, size=ROWS)
+    return WideTimes(network.segment_ids, grids.times(network, ROWS).seconds, at_s, simulated=True)
+
+
 def made(name: str, network: Network) -> tuple[Times, Times | None]:
-    """The times and the prior for one kind of input."""
-    rng, count = np.random.default_rng(0), len(network.segments)
-    seconds = grids.times(network, ROWS).seconds
+    """The times and the prior for one kind of input. The log's robot is slower than the prior's."""
+    rng, count, prior = np.random.default_rng(0), len(network.segments), simulated(network)
+    seconds = prior.seconds
     if name == INPUTS[0]:
         return WideTimes(network.segment_ids, seconds), None
     if name == INPUTS[1]:
@@ -30,12 +37,11 @@ def made(name: str, network: Network) -> tuple[Times, Times | None]:
     segment = (rng.integers(count, size=count // 2)[trip] + np.arange(len(trip)) % 20) % count
     log = LongTimes(
         segment=np.array(network.segment_ids, dtype=object)[segment],
-        seconds=seconds[trip % ROWS, segment],
+        seconds=seconds[trip % ROWS, segment] * rng.uniform(1.1, 1.4, count)[segment],
         at_s=rng.uniform(0, 21 * 86400, count // 2)[trip],
         trip=np.arange(count // 2).astype(str).astype(object)[trip],
     )
-    simulated = WideTimes(network.segment_ids, seconds, 3600.0 * rng.integers(168, size=ROWS))
-    return log, simulated if name == INPUTS[3] else None
+    return log, prior if name == INPUTS[3] else None
 
 
 def cost(name: str, network: Network) -> tuple[float, float]:
@@ -47,44 +53,46 @@ def cost(name: str, network: Network) -> tuple[float, float]:
 
 
 def _measured(name: str, side: int) -> tuple[int, float, float]:
-    cost(name, grids.grid(4, 4))
+    cost(name, grids.grid(8, 8))
     network = grids.grid(side, side)
     return len(network.segments), *cost(name, network)
 
 
-def print_fits() -> None:
+def print_fits(sides: tuple[int, int], inputs: tuple[str, ...]) -> None:
     print(
         f"Fitting the default method on grids. Tables have {ROWS} rows; growth is per segment, 1 if linear\n"
     )
     print("| Input | Segments | CPU s | MB | Growth in time | Growth in memory |\n|---|---|---|---|---|---|")
-    for name in INPUTS:
-        small, large = np.array([alone(_measured, name, side) for side in SIDES])
+    for name in inputs:
+        small, large = np.array([alone(_measured, name, side) for side in sides])
         sizes = [f"{a:,.{d}f} to {b:,.{d}f}" for a, b, d in zip(small, large, (0, 1, 0), strict=True)]
         growth = [f"{times:.2f}" for times in (large / small)[1:] * small[0] / large[0]]
         print(f"| {' | '.join([name, *sizes, *growth])} |", flush=True)
 
 
-def print_requests() -> None:
-    network = grids.grid(32, 32)
-    hours = np.random.default_rng(0).integers(168, size=500)
-    seconds = grids.times(network, 500).seconds * (1 + hours % 24 / 24)[:, None]
-    live_filter = LiveFilter(
-        fit(network, WideTimes(network.segment_ids, seconds, 3600.0 * hours), default="mean_time")
-    )
-    print(f"\n| Adjusting {len(network.segments):,} segments | ms | Target |\n|---|---|---|")
+def print_loading(side: int) -> None:
+    """Beside NumPy's own reader, which checks the checksums and nothing else."""
+    network = grids.grid(side, side)
+    with tempfile.TemporaryDirectory() as folder:
+        fit(network, simulated(network)).save(path := Path(folder, "city.model"))
 
-    def row(name: str, work: Callable[[], object]) -> None:
-        print(f"| {name} | {1000 * cpu_s(work, 300):.3f} | well under 1 |")
+        def by_numpy() -> None:
+            with np.load(path) as archive:
+                dict(archive)
 
-    departures = iter(range(0, 10**9, 3600))
-    row("`depart` in a new hour each time", lambda: live_filter.adjustment(next(departures), 0))
-    row("One `observe`", lambda: live_filter.observe(0, 90, next(departures) % 7))
-    for count in (50, len(network.segments)):
-        for segment in range(count):
-            live_filter.observe(segment, 90, 0)
-        row(f"`depart` with {count:,} segments observed", lambda: live_filter.adjustment(600, 0))
+        took_s = []
+        for work in (lambda: load_model(path).aligned(network), by_numpy) * 3:
+            start = time.perf_counter()
+            work()
+            took_s.append(time.perf_counter() - start)
+        ours_s, numpy_s = np.min(np.reshape(took_s, (-1, 2)), axis=0)
+        print(
+            f"\nLoading and aligning {len(network.segments):,} segments, {path.stat().st_size / 1e6:.0f} MB:"
+            f" {ours_s:.2f} s, {ours_s / numpy_s:.2f} times as long as numpy.load"
+        )
 
 
 if __name__ == "__main__":
-    print_fits()
-    print_requests()
+    quick = "--quick" in sys.argv
+    print_fits((40, 71) if quick else (101, 317), INPUTS[2:] if quick else INPUTS)
+    print_loading(71 if quick else 317)

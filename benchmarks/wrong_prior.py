@@ -11,7 +11,7 @@ import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.crowd.campaign.simulation import simulate
-from sidewalk_robust_planner.crowd.demand import people_per_day
+from sidewalk_robust_planner.crowd.profile import CrowdProfile
 from sidewalk_robust_planner.errors import NoRoute
 from sidewalk_robust_planner.learning.fitting import fit
 from sidewalk_robust_planner.learning.model import Model
@@ -36,7 +36,7 @@ class Size(NamedTuple):
     pairs: int
 
 
-FULL, QUICK = Size(np.inf, 200, 168, 10, 200), Size(130, 80, 84, 2, 40)
+FULL, QUICK = Size(np.inf, 200, 168, 6, 63), Size(110, 80, 84, 1, 21)
 
 
 def district(radius_m: float) -> Network:
@@ -51,23 +51,24 @@ def district(radius_m: float) -> Network:
 def worlds(network: Network, scenarios: int) -> Iterator[tuple[str, WideTimes]]:
     """True times, each simulated with another seed than the prior's."""
 
-    def simulated(streets: Network, speed: float = 1.0) -> WideTimes:
+    def simulated(speed: float = 1.0) -> WideTimes:
         robot = Robot(speed_mps=speed * Robot().speed_mps)
-        return simulate(streets, scenarios=scenarios, seed=1, robot=robot).times
+        return simulate(network, scenarios=scenarios, seed=1, robot=robot).times
 
-    yield "As simulated", (right := simulated(network))
-    yield "Robot 25% slower", simulated(network, 0.75)
-    yield "Robot 25% faster", simulated(network, 1.25)
+    yield "As simulated", (right := simulated())
+    yield "Robot 25% slower", simulated(0.75)
+    yield "Robot 25% faster", simulated(1.25)
     crossing = np.array([segment.kind == "crossing" for segment in network.segments])
     waits_s = np.random.default_rng(0).exponential(KERB_WAIT_S, right.seconds.shape)
     yield f"Waits {KERB_WAIT_S:g} s at a crossing", replace(right, seconds=right.seconds + crossing * waits_s)
     assert network.xy is not None
     east, north = network.xy[network.tails].T
-    people = people_per_day(network) * 2 ** (1 + np.sin(east / 110) * np.cos(north / 90))
-    busier = (
-        replace(s, pedestrians_per_day=count) for s, count in zip(network.segments, people, strict=True)
+    busy = simulate(network, scenarios=scenarios, seed=1, crowd=CrowdProfile(volume=3)).times
+    in_a_busy_area = np.sin(east / 110) * np.cos(north / 90) > 0
+    yield (
+        "Three times the people in half the areas",
+        replace(right, seconds=np.where(in_a_busy_area, busy.seconds, right.seconds)),
     )
-    yield "1 to 4 times the people, by area", simulated(network.replaced(busier))
 
 
 def random_routes(network: Network, planner: Planner, shortest_m: float, seed: int) -> Iterator[Route]:

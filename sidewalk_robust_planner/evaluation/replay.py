@@ -14,7 +14,7 @@ from sidewalk_robust_planner.learning.estimation import estimate
 from sidewalk_robust_planner.learning.failures import Attempts
 from sidewalk_robust_planner.learning.fitting import measured_and_prior
 from sidewalk_robust_planner.learning.model import Model
-from sidewalk_robust_planner.learning.prequential import RECORDED, Hindcaster, trips_in
+from sidewalk_robust_planner.learning.prequential import RECORD_WIDTH, Hindcaster, record_of, trips_in
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
 from sidewalk_robust_planner.observations.times import LongTimes, Times
@@ -65,16 +65,16 @@ def replay(
         )
 
     unlearned = model = model_at(-np.inf)
-    # Of each trip that arrived: when it did, its time, and its uncalibrated quantiles.
-    record, replayed, fitted_at = np.full((len(trips), 2 + len(RECORDED)), np.inf), [], 0
+    record, replayed, fitted_at = np.full((len(trips), RECORD_WIDTH), np.inf), [], 0
     for done, trip in enumerate(trips):
         if done > fitted_at * (1 + _GROWTH):
             model, fitted_at = model_at(trip.depart_s), done
         known = record[:done][record[:done, 0] <= trip.depart_s]
-        calibrated = replace(model, calibration=Calibration.from_record(known[:, 1], known[:, 2:]))
+        calibration = Calibration.from_record(known)
+        calibrated = replace(model, calibration=calibration, hourly_calibration=calibration)
         plain, promised, first = (hindcaster.arrival(each, trip) for each in (model, calibrated, unlearned))
         if trip.number not in gave_up:
-            record[done] = trip.depart_s + trip.took_s, trip.took_s, *map(plain.quantile_s, RECORDED)
+            record[done] = record_of(trip, plain)
         robot_name, trip_name = entries.names[names[trip.number]]
         replayed.append(
             ReplayedTrip(

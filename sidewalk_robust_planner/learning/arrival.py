@@ -18,15 +18,30 @@ from sidewalk_robust_planner.learning.model import Model
 class Arrivals:
     """Routes' times in each scenario. Summing within a scenario keeps the correlation along a route.
 
-    `shares[route, k]`, a dense or sparse array, is how much of `segments[k]` a route drives.
+    `shares[route, k]`, a dense or sparse array, is how much of `segments[k]` a route drives. A trip
+    `from_rest` also takes the robot's time to start and stop, which no segment's time holds.
     """
 
-    def __init__(self, model: Model, segments: Ints, shares: Any, adjustment: Adjustment | None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        segments: Ints,
+        shares: Any,
+        adjustment: Adjustment | None,
+        *,
+        from_rest: bool = True,
+    ) -> None:
         self._model, self._segments, self._shares, self._adjustment = model, segments, shares, adjustment
+        self._start_and_stop_s = model.robot.start_and_stop_s if from_rest else 0.0
 
     @cached_property
     def mean_s(self) -> Floats:
-        return self._model.stops.mean_s(self._driving_s)
+        return self._with_start_and_stop(self._model.stops.mean_s(self._driving_s))
+
+    def _with_start_and_stop(self, seconds: Floats) -> Floats:
+        if not self._start_and_stop_s:
+            return seconds
+        return (seconds.T + self._start_and_stop_s * (self._shares @ np.ones(len(self._segments)) > 0)).T
 
     @cached_property
     def _driving_s(self) -> Floats:
@@ -49,8 +64,11 @@ class Arrivals:
 
     @cached_property
     def _sorted_s(self) -> Floats:
-        calibrated_s = self._model.calibration.applied(np.sort(self._totals_s()))
-        return self._model.stops.added_to(calibrated_s, self._driving_s)
+        model, hourly = self._model, self._adjustment is not None and self._adjustment.hour < WEEK_HOURS
+        sorted_s = (model.hourly_calibration if hourly else model.calibration).applied(
+            np.sort(self._totals_s())
+        )
+        return self._with_start_and_stop(model.stops.added_to(sorted_s, self._driving_s))
 
     def _totals_s(self) -> Floats:
         model, adjustment = self._model, self._adjustment
@@ -67,8 +85,16 @@ class Arrivals:
 class Arrival:
     """`Arrivals` for one route, which drives `shares` of the distinct `segments`."""
 
-    def __init__(self, model: Model, segments: Ints, shares: Floats, adjustment: Adjustment | None) -> None:
-        self._one = Arrivals(model, segments, shares[None], adjustment)
+    def __init__(
+        self,
+        model: Model,
+        segments: Ints,
+        shares: Floats,
+        adjustment: Adjustment | None,
+        *,
+        from_rest: bool = True,
+    ) -> None:
+        self._one = Arrivals(model, segments, shares[None], adjustment, from_rest=from_rest)
 
     @property
     def mean_s(self) -> float:

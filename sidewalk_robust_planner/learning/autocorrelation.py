@@ -40,7 +40,6 @@ class AutocorrelationParams:
 
 
 AUTOCORRELATION = AutocorrelationParams()
-CEILING = AUTOCORRELATION.ceiling
 # Pairs of readings are this many readings apart, and are counted in bins of the time between them.
 _STEPS = (1, 2, 3, 4, 6, 9, 13, 20, 30, 48, 96, 192)
 _LAG_ENDS_S = np.geomspace(25, 6.2 * HOUR_S, 18)
@@ -50,7 +49,7 @@ _LASTING_SHARES = np.linspace(1, 0.2, 17)
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Autocorrelation:
-    """Two times of segment j, Δ apart, correlate by CEILING (aⱼ e^(−Δ/slow_s) + (1 − aⱼ) e^(−Δ/fast_s)).
+    """Two times of segment j, Δ apart, correlate by ceiling × (aⱼ e^(−Δ/slow_s) + (1 − aⱼ) e^(−Δ/fast_s)).
 
     `lasting` is a: the share of a deviation that is a condition of the street, and not one robot's chance.
     """
@@ -95,10 +94,10 @@ def learn_autocorrelation(
         )
 
     lag_weights = 1 / (1 + lag_s / params.useful_lag_s) ** 2
-    fast_s, slow_s, usual = _best_curve(lag_s, correlation / CEILING, pairs * lag_weights)
+    fast_s, slow_s, usual = _best_curve(lag_s, correlation / params.ceiling, pairs * lag_weights)
     fast = np.exp(-lag_s / fast_s)
     gain = np.exp(-lag_s / slow_s) - fast
-    own = sums[2] / np.maximum(sums[3], 1e-9) / CEILING - fast
+    own = sums[2] / np.maximum(sums[3], 1e-9) / params.ceiling - fast
     weights = sums[0] * lag_weights
     lasting = ((weights * own) @ gain + params.own_pairs * usual) / (weights @ gain**2 + params.own_pairs)
     return Autocorrelation(lasting=np.clip(lasting, 0.02, 1), fast_s=fast_s, slow_s=slow_s)

@@ -95,11 +95,11 @@ def _learn(network: Network, robot: Robot, tables: list[Times], prior_tables: li
     if not any(map(_holds_a_time, [*tables, *prior_tables])):
         return replace(Model.free_flow(network, robot), attempts=attempts)
     prior = estimate(network, robot, before.evidence, None) if prior_tables else None
-    calibration = calibrate(network, robot, measured.evidence, prior)
+    calibration, hourly_calibration = calibrate(network, robot, measured.evidence, prior)
     model = finished(estimate(network, robot, measured.evidence, prior), measured.evidence, attempts)
     if not measured.evidence.log:
         model = _in_given_order(model, measured if measured.evidence.table.size else before)
-    return replace(model, calibration=calibration)
+    return replace(model, calibration=calibration, hourly_calibration=hourly_calibration)
 
 
 def _in_given_order(model: Model, rows: Gathered) -> Model:

@@ -67,6 +67,8 @@ class Model:
     attempts: Attempts
     stops: StopHazard = field(default_factory=StopHazard)
     calibration: Calibration = field(default_factory=Calibration)
+    hourly_calibration: Calibration = field(default_factory=Calibration)
+    """For a departure at a known hour, where the spread is another and so is the record."""
     corrections: Corrections = field(default_factory=Corrections)
     """What was found wrong with the prior. The table holds their effect, so they are not saved."""
     methods: tuple[Method, ...] = ()
@@ -133,7 +135,7 @@ class Model:
             "attempts/newest_s": np.array([self.attempts.newest_s]),
             "stops/per_s": np.array([self.stops.per_s]),
             "stops/lengths_s": self.stops.lengths_s,
-            "calibration": np.array(astuple(self.calibration), dtype=float),
+            "calibration": np.array([astuple(self.calibration), astuple(self.hourly_calibration)], float),
         }
         if self.seasonality is not None:
             arrays |= {"week/mean": self.seasonality.mean, "week/spread": self.seasonality.spread}

@@ -58,6 +58,10 @@ def _model(header: dict[str, Any], arrays: Arrays) -> Model:
                 for n in ("mean", "spread")
             }
         )
+    calibration, hourly_calibration = (
+        Calibration(below=below, above=above, trips=int(trips))
+        for below, above, trips in _numbers(arrays, "calibration", 2, 3).tolist()
+    )
     model = Model(
         segment_ids=segment_ids,
         scenarios=scenarios,
@@ -74,7 +78,8 @@ def _model(header: dict[str, Any], arrays: Arrays) -> Model:
             per_s=_numbers(arrays, "stops/per_s", 1).item(),
             lengths_s=_numbers(arrays, "stops/lengths_s", None),
         ),
-        calibration=_calibration(arrays),
+        calibration=calibration,
+        hourly_calibration=hourly_calibration,
         methods=tuple(parse_method(text) for text in _texts(header, "methods")),
         default_method=parse_method(_text(header, "default_method")),
     )
@@ -96,7 +101,7 @@ def _added_in_format_2(count: int) -> Arrays:
         "attempts/newest_s": np.zeros(1),
         "stops/per_s": np.zeros(1),
         "stops/lengths_s": np.zeros(1),
-        "calibration": np.array([1.0, 1.0, 0.0]),
+        "calibration": np.array([[1.0, 1.0, 0.0]] * 2),
     }
 
 
@@ -109,11 +114,6 @@ def _attempts(arrays: Arrays, count: int) -> Attempts:
         driven=_numbers(arrays, "attempts/driven", count, dtype=np.bool_),
         newest_s=_numbers(arrays, "attempts/newest_s", 1).item(),
     )
-
-
-def _calibration(arrays: Arrays) -> Calibration:
-    below, above, trips = _numbers(arrays, "calibration", 3).tolist()
-    return Calibration(below=below, above=above, trips=int(trips))
 
 
 def _text(header: dict[str, Any], key: str) -> str:

@@ -6,9 +6,11 @@ read straight into its place.
 
 import json
 import math
+import os
 import re
 import struct
 import zipfile
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
@@ -29,6 +31,7 @@ _NPY_START = b"\x93NUMPY\x01\x00"
 _NPY_HEADER = re.compile(
     rb"\{'descr': '([<>|](?:f[48]|[iu][1248]|b1))', 'fortran_order': False, 'shape': \(([\d, ]*)\), \} *\n"
 )
+_LOCAL_LENGTHS_AT = 26
 _ZIP_FAULTS = (zipfile.BadZipFile, EOFError, ValueError, OverflowError, NotImplementedError, struct.error)
 
 
@@ -72,7 +75,7 @@ def _read(file: IO[bytes], path: str | Path, version: int) -> tuple[dict[str, An
             check_limit(f"{path}, {_HEADER}", archive.getinfo(_HEADER).file_size, MAX_JSON_BYTES, "bytes")
             header = _header(archive.read(_HEADER), path, version)
             named = (member for member in members if member.filename.endswith(".npy"))
-            return header, {member.filename[:-4]: _array(archive, member, path) for member in named}
+            return header, {member.filename[:-4]: _array(file, archive, member, path) for member in named}
     except (*_ZIP_FAULTS, OSError) as error:
         cut = "not a zip file" in str(error) or isinstance(error, EOFError)
         raise damaged(path, "it is cut short" if cut else str(error)[:100]) from None
@@ -93,19 +96,29 @@ def _header(data: bytes, path: str | Path, version: int) -> dict[str, Any]:
     return header
 
 
-def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: str | Path) -> NDArray[Any]:
+def _array(
+    file: IO[bytes], archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: str | Path
+) -> NDArray[Any]:
     with archive.open(member) as source:
         start = source.read(len(_NPY_START) + 2)
         described = _NPY_HEADER.fullmatch(source.read(int.from_bytes(start[-2:], "little")))
         if not start.startswith(_NPY_START) or not described:
             raise ValueError(f"{member.filename} is not an array of numbers")
-        dtype = np.dtype(described[1].decode())
-        shape = tuple(int(length) for length in re.findall(rb"\d+", described[2]))
-        if math.prod(shape) * dtype.itemsize != member.file_size - source.tell():
-            raise ValueError(f"{member.filename} does not have the size of its shape")
-        check_limit(path, math.prod(shape), MAX_CELLS, "cells")
-        array = np.empty(shape, dtype)
-        raw = array.reshape(-1).view(np.uint8)
-        for offset in range(0, len(raw), MIB):
-            raw[offset : offset + MIB] = np.frombuffer(source.read(MIB), np.uint8)
+    dtype, start = np.dtype(described[1].decode()), start + described[0]
+    shape = tuple(int(length) for length in re.findall(rb"\d+", described[2]))
+    if math.prod(shape) * dtype.itemsize != member.file_size - len(start):
+        raise ValueError(f"{member.filename} does not have the size of its shape")
+    check_limit(path, math.prod(shape), MAX_CELLS, "cells")
+
+    # zipfile would copy each block twice. The data follows the local header's name and extra field.
+    file.seek(member.header_offset + _LOCAL_LENGTHS_AT)
+    file.seek(sum(struct.unpack("<HH", file.read(4))) + len(start), os.SEEK_CUR)
+    array, checksum = np.empty(shape, dtype), zlib.crc32(start)
+    raw = array.reshape(-1).view(np.uint8)
+    for block in (raw[offset : offset + MIB] for offset in range(0, len(raw), MIB)):
+        if file.readinto(block) != len(block):  # type: ignore[attr-defined]
+            raise EOFError
+        checksum = zlib.crc32(block.data, checksum)
+    if checksum != member.CRC:
+        raise ValueError(f"{member.filename} has the wrong checksum")
     return array.astype(dtype.newbyteorder("="), copy=False)

@@ -9,6 +9,7 @@ from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.learning.arrival import Arrival
 from sidewalk_robust_planner.learning.calibration import CALIBRATION, Calibration
 from sidewalk_robust_planner.learning.completion.evidence import Evidence
+from sidewalk_robust_planner.learning.completion.posterior import low_discrepancy
 from sidewalk_robust_planner.learning.completion.readings import Readings
 from sidewalk_robust_planner.learning.estimation import estimate, finished
 from sidewalk_robust_planner.learning.failures import Attempts
@@ -17,8 +18,7 @@ from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
 
-RECORDED = (1 - CALIBRATION.promise, 0.5, CALIBRATION.promise)
-"""The probabilities whose quantiles `Calibration.from_record` takes."""
+RECORD_WIDTH = 5
 
 
 class Trip(NamedTuple):
@@ -29,6 +29,12 @@ class Trip(NamedTuple):
     took_s: float
     segments: Ints
     shares: Floats
+
+
+def record_of(trip: Trip, plain: Arrival) -> list[float]:
+    """A row for `Calibration.from_record`, from what an uncalibrated model predicted."""
+    recorded = (1 - CALIBRATION.promise, 0.5, CALIBRATION.promise)
+    return [trip.depart_s + trip.took_s, trip.took_s, *map(plain.quantile_s, recorded)]
 
 
 def trips_in(log: Readings) -> Iterator[Trip]:
@@ -62,36 +68,41 @@ class Hindcaster:
         model = estimate(self.network, self._robot, known, prior)
         return finished(model, known, Attempts.none(len(self.segments)))
 
-    def arrival(self, model: Model, trip: Trip) -> Arrival:
-        """What such a model would have promised for the trip, at its hour."""
-        adjustment = LiveFilter(model).adjustment(trip.depart_s, trip.depart_s)
-        return Arrival(model, self.segments.searchsorted(trip.segments), trip.shares, adjustment)
+    def arrival(self, model: Model, trip: Trip, *, hourly: bool = True) -> Arrival:
+        """What such a model would have promised for the trip's segments, at its hour or at any."""
+        adjustment = LiveFilter(model).adjustment(trip.depart_s if hourly else None, trip.depart_s)
+        return Arrival(
+            model, self.segments.searchsorted(trip.segments), trip.shares, adjustment, from_rest=False
+        )
 
 
-def calibrate(network: Network, robot: Robot, evidence: Evidence, prior: Model | None) -> Calibration:
-    """The calibration by the later half of the log's trips. Neither `evidence` nor `prior` is changed."""
+def calibrate(
+    network: Network, robot: Robot, evidence: Evidence, prior: Model | None
+) -> tuple[Calibration, Calibration]:
+    """`Model.calibration` and `hourly_calibration`, by the trips' later half. No argument changes."""
     log = evidence.log
     count = int(log.trip.max(initial=-1)) + 1
+    later = np.arange(max(count // 2, count - CALIBRATION.most_trips), count)
+    chosen = later[low_discrepancy(len(later)) * len(later) < CALIBRATION.most_predicted]
+    candidates = list(trips_in(log.take(np.isin(log.trip, chosen))))
     seen: set[int] = set()
     trips: list[Trip] = []
-    for trip in reversed(
-        list(trips_in(log.take(log.trip >= max(count // 2, count - CALIBRATION.most_trips))))
-    ):
-        if len(seen) > CALIBRATION.most_segments:
-            break
-        seen.update(trip.segments.tolist())
-        trips.insert(0, trip)
+    for place in np.argsort(low_discrepancy(len(candidates))):
+        if len(seen) <= CALIBRATION.most_segments:
+            seen.update(candidates[place].segments.tolist())
+            trips.append(candidates[place])
+    trips.sort(key=lambda trip: trip.number)
     if len(trips) < CALIBRATION.fewest_trips:
-        return Calibration()
+        return Calibration(), Calibration()
     # Other logged segments come along while there is room, since they inform the shared corrections.
     others = np.setdiff1d(np.flatnonzero(evidence.log_counts), list(seen))
     segments = np.union1d(list(seen), others[: max(CALIBRATION.most_segments - len(seen), 0)])
     hindcaster, record = Hindcaster(network, robot, evidence, prior, segments), []
-    # Where the blocks would add little to the earlier trips, one model serves for all.
-    refits = CALIBRATION.refits if 10 * len(trips) > count else 1
+    refits = CALIBRATION.refits if len(trips) == len(candidates) else 1
     for block in np.array_split(np.arange(len(trips)), refits):
         if (model := hindcaster.model_at(trips[block[0]].depart_s)) is not None:
             for trip in (trips[place] for place in block):
-                record.append([trip.took_s, *map(hindcaster.arrival(model, trip).quantile_s, RECORDED)])
-    table = np.reshape(record, (-1, 1 + len(RECORDED)))
-    return Calibration.from_record(table[:, 0], table[:, 1:])
+                arrivals = (hindcaster.arrival(model, trip, hourly=known) for known in (False, True))
+                record.append([record_of(trip, each) for each in arrivals])
+    pooled, hourly = np.reshape(record, (-1, 2, RECORD_WIDTH)).swapaxes(0, 1)
+    return Calibration.from_record(pooled), Calibration.from_record(hourly)

@@ -24,6 +24,10 @@ class StopParams:
     """It also takes this many times the segment's longest time in the prior or the table."""
     coincidence: float = 0.02
     """Several on one segment are its own, if the chance that so many fall there is below this."""
+    many_places: int = 5
+    """With so many such segments and so many other stops, each is likely a place's first, and stays."""
+    singles_per_place: float = 4.0
+    """Unless the other stops outnumber those segments by this much."""
     assumed_driving_s: float = 10 * HOUR_S
     """Driving without a stop that is assumed beside the log, over the count squared: one is an accident."""
     lengths_kept: int = 50
@@ -73,12 +77,14 @@ def find_stops(
     long = delay_s > np.maximum(fence_s, usual_s + STOPS.least_s)
     long &= log.seconds > STOPS.beyond_prior * pace * longest_s[log.segment]
 
-    stops, driving_s = (np.bincount(log.segment, values, count) for values in (long, usual_s))
+    stops, driving_s = (np.bincount(log.segment, values, count) / 1 for values in (long, usual_s))
     elsewhere_per_s = (long.sum() - stops + 1) / (driving_s.sum() - driving_s + STOPS.assumed_driving_s)
     own = (stops > 1) & (pdtrc(np.maximum(stops - 1, 0), elsewhere_per_s * driving_s) < STOPS.coincidence)
     shared = long & ~own[log.segment]
-    if not shared.any():
-        return shared, StopHazard()
+    if not shared.any() or min(own.sum(), shared.sum()) >= max(
+        STOPS.many_places, shared.sum() / STOPS.singles_per_place
+    ):
+        return np.zeros_like(shared), StopHazard()
     seen = weights[shared].sum()
     per_s = seen / (weights @ usual_s + STOPS.assumed_driving_s / max(seen, 1) ** 2)
     slices = np.array_split(np.sort(delay_s[shared]), min(shared.sum(), STOPS.lengths_kept))

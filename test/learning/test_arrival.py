@@ -57,3 +57,10 @@ def test_a_percentage_or_a_date_is_refused():
     for deadline in (np.nan, when(0)):
         with pytest.raises(srp.InputError, match="seconds after departure"):
             route.on_time_probability(deadline)
+
+
+def test_a_robot_that_must_accelerate_takes_that_long_more_on_any_trip_that_moves():
+    robot = srp.Robot(speed_mps=1.5, acceleration_mps2=0.5)
+    planner = srp.Planner(PAIR, srp.fit(PAIR, wide(PAIR, [[40, 50], [60, 90]]), robot=robot))
+    route, empty = planner.plan("0", "2"), planner.plan("1", "1")
+    assert (route.mean_s, route.quantile_s(1), empty.mean_s, empty.quantile_s(1)) == (123, 153, 0, 0)

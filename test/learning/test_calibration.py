@@ -6,10 +6,15 @@ import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.learning.calibration import Calibration
 
 
+def from_times(took_s):
+    """A trip every hour, under promises that took the spread to be 10 s."""
+    quantiles_s = np.tile([487.2, 500, 512.8], (len(took_s), 1))
+    return Calibration.from_record(np.column_stack([3600 * np.arange(len(took_s)), took_s, quantiles_s]))
+
+
 def calibrated(true_sd, count, seed=0):
-    """For promises that took the spread to be 10 s."""
     took_s = np.random.default_rng(seed).normal(500, true_sd, count)
-    return Calibration.from_record(took_s, np.tile([487.2, 500, 512.8], (count, 1)))
+    return from_times(took_s)
 
 
 @pytest.mark.parametrize("factor", [0.5, 2])
@@ -21,6 +26,13 @@ def test_the_record_gives_the_factor_by_which_the_spread_was_wrong(factor):
 @pytest.mark.parametrize("count", [15, 60, 400])
 def test_a_right_model_is_seldom_touched(count):
     assert np.mean([calibrated(10, count, seed).above != 1 for seed in range(200)]) < 0.07
+
+
+def test_one_bad_day_is_not_a_record():
+    took_s = np.random.default_rng(0).normal(500, 10, 240)
+    took_s[24:48] += 100
+    assert from_times(took_s).above == 1
+    assert from_times(np.random.default_rng(1).permutation(took_s)).above > 1.1
 
 
 def test_a_model_whose_promises_were_broken_widens_them(tmp_path):

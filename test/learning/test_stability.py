@@ -111,3 +111,12 @@ def test_the_priors_own_rows_logged_along_a_route_change_nothing(rows):
     log = replace(log, at_s=prior.at_s[:rows].repeat(12))
     learned, unlearned = srp.fit(network, log, prior=prior), srp.fit(network, prior)
     assert np.allclose(answers(learned, network)[0], answers(unlearned, network)[0], rtol=1e-9)
+
+
+def test_where_many_places_keep_stopping_robots_a_first_stop_counts_against_its_place():
+    network = chain(60)
+    seconds = ordinary(network, 40)[:, :50]
+    seconds[:4, 0:50:10] = seconds[9, 5:50:10] = 600
+    model = srp.fit(network, trips(network.segment_ids[:50], seconds))
+    assert model.stops.per_s == 0
+    assert model.scenarios.mean_s[5] > 50

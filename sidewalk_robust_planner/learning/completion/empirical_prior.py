@@ -119,18 +119,24 @@ def _mixtures(network: Network, covariates: Covariates, counts: Floats) -> Float
     log_shares = np.log((_merged(counts) + params.half_trust * usual) / (totals + params.half_trust))
     compared = _merged(counts) * params.most_compared / (totals + 2 * params.most_compared)
     points = embedded(covariates, np.arange(len(counts)), covariates.common_kinds(seen))
-    points /= np.sqrt(params.bandwidth)
+    points = (points - points.mean(axis=0)) / np.sqrt(params.bandwidth)
 
     donors = _spread_over_kinds(seen, covariates)
     shares, best = np.empty_like(counts), np.empty(len(counts))
-    donor_points, donor_logs, donated = points[donors], log_shares[donors], given[donors]
+    own_points, own_counts, donor_points, donor_logs, donated = (
+        each.astype(np.float32)
+        for each in (points, compared, points[donors], log_shares[donors], given[donors])
+    )
     for block in batches(np.arange(len(counts)), len(donors)):
-        nearness = 2 * points[block] @ donor_points.T - (donor_points**2).sum(axis=1)
-        nearness[block[:, None] == donors] = -1e9
-        alike = np.exp(nearness - nearness.max(axis=1, keepdims=True))
-        fit = compared[block] @ donor_logs.T
-        best[block] = fit.max(axis=1)
-        shares[block] = (alike * np.exp(fit - best[block, None])) @ donated / alike.sum(axis=1, keepdims=True)
+        nearness = 2 * own_points[block] @ donor_points.T - (donor_points**2).sum(axis=1)
+        own = np.flatnonzero((block[0] <= donors) & (donors <= block[-1]))
+        nearness[donors[own] - block[0], own] = -1e9
+        nearness -= nearness.max(axis=1, keepdims=True)
+        fit = own_counts[block] @ donor_logs.T
+        best[block] = highest = fit.max(axis=1)
+        # The floor keeps single precision clear of denormal numbers, which are slow.
+        weights = np.exp(np.maximum(nearness + fit - highest[:, None], -60))
+        shares[block] = weights @ donated / np.exp(np.maximum(nearness, -60)).sum(axis=1, keepdims=True)
 
     first, second = touching(network)
     near = csr_matrix(

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
-from sidewalk_robust_planner.learning.completion.readings import Batch, Readings, batches
+from sidewalk_robust_planner.learning.completion.readings import Batch, Readings, batches, distinct
 
 HOUR_S, DAY_S = 3600.0, 86400.0
 WEEK_HOURS = 168
@@ -99,8 +99,11 @@ class Evidence:
     def hours(self, at_s: Floats) -> Ints:
         """`hour_of_week` for many instants."""
         # Every zone's offset is a whole number of quarter hours.
-        quarters, place = np.unique(np.floor(at_s / 900), return_inverse=True)
-        return np.array([hour_of_week(900 * q, self.zone) for q in quarters.tolist()], dtype=np.intp)[place]
+        known = np.isfinite(at_s)
+        quarters, place = distinct(np.floor(at_s[known] / 900).astype(np.int64))
+        hours = np.full(len(at_s), WEEK_HOURS)
+        hours[known] = np.array([_hour_of_quarter(q, self.zone) for q in quarters.tolist()], np.intp)[place]
+        return hours
 
     @cached_property
     def _newest_s(self) -> float:
@@ -112,7 +115,7 @@ class Evidence:
         return np.exp2(-np.clip(age_s / EVIDENCE.half_life_s, 0, 40))
 
     def timed_blocks(self, cells_per_segment: int) -> Iterator[tuple[Ints, Readings]]:
-        """Fair samples of the segments, each with its readings of known time, which number it from 0."""
+        """Fair samples of the segments, each numbered from 0, with their timed readings in that order."""
         rows = np.flatnonzero(np.isfinite(self.row_at_s))
         log = self.log.take(np.isfinite(self.log.at_s))
         seen = np.zeros(len(self.table), dtype=bool) if not len(rows) else self.table_counts > 0
@@ -128,6 +131,7 @@ class Evidence:
             loose = log.take(np.flatnonzero(block_of_reading == block))
             if loose:
                 cells = Readings.joined([cells, replace(loose, segment=place[loose.segment] // blocks)])
+                cells = cells.take(np.argsort(cells.segment, kind="stable")) if len(rows) else cells
             if cells:
                 yield segments, cells
 
@@ -136,6 +140,11 @@ def newest_s(at_s: Floats) -> float:
     """The instant from which ages are counted, or 0 if none is known."""
     known_s = at_s[np.isfinite(at_s)]
     return float(np.quantile(known_s, EVIDENCE.newest_share, method="lower")) if len(known_s) else 0.0
+
+
+@lru_cache(maxsize=10_000)
+def _hour_of_quarter(quarter: int, zone: tzinfo) -> int:
+    return hour_of_week(900 * quarter, zone)
 
 
 def hour_of_week(at_s: float, zone: tzinfo) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,9 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 from sidewalk_robust_planner.files.limits import MAX_CELLS, check_limit
 from sidewalk_robust_planner.learning.completion.evidence import DAY_S, HOUR_S, Evidence
-from sidewalk_robust_planner.learning.completion.readings import Readings
+from sidewalk_robust_planner.learning.completion.readings import Readings, distinct
 from sidewalk_robust_planner.network.graph import Network
-from sidewalk_robust_planner.observations.times import LongTimes, Times, WideTimes
+from sidewalk_robust_planner.observations.times import LongTimes, Texts, Times, WideTimes
 
 _CALENDAR_S = 1900 * 365 * DAY_S
 
@@ -93,23 +94,24 @@ def gather(network: Network, tables: Sequence[Times], *, over_a_prior: bool = Fa
 def in_order(log: Readings) -> Readings:
     """As `Evidence` keeps them."""
     log = replace(log, trip=log.trips_by_time())
-    return log.take(np.lexsort((log.seconds, log.trip, log.segment)))
+    return log.take(np.lexsort((log.seconds, log.segment * len(log) + log.trip)))
 
 
 def entries_of(network: Network, logs: Sequence[LongTimes]) -> Entries:
     """Their entries, with trips numbered in order of time."""
-    names: dict[tuple[str, str], int] = {}
-    keys = (key for log in logs for key in zip(log.robot.tolist(), log.trip.tolist(), strict=True))
-    name = np.array([names.setdefault(key, len(names)) for key in keys], dtype=np.intp)
+    robots, robot = _coded([log.robot for log in logs])
+    trips, trip = _coded([log.trip for log in logs])
+    pairs, name = distinct(robot * len(trips) + trip)
+    names = [(robots[pair // len(trips)], trips[pair % len(trips)]) for pair in pairs.tolist()]
     table = np.repeat(np.arange(len(logs)), [len(log) for log in logs])
-    segment = _indices([each for log in logs for each in log.segment.tolist()], network)
+    segment = _indices(list(chain.from_iterable(log.segment.tolist() for log in logs)), network)
     seconds, at_s = (
         np.concatenate([[], *(g.seconds for g in logs)]),
         np.concatenate([[], *map(_instants, logs)]),
     )
     failed = np.concatenate([[], *(log.failed for log in logs)]).astype(bool)
 
-    order = np.lexsort((table, seconds, segment, at_s, name))
+    order = np.lexsort((seconds, segment, at_s, name))
     kept = order[
         np.any([np.diff(key[order], prepend=-1) != 0 for key in (name, at_s, segment, seconds)], axis=0)
     ]
@@ -124,7 +126,14 @@ def entries_of(network: Network, logs: Sequence[LongTimes]) -> Entries:
         trip=np.cumsum(begins),
         simulated=np.zeros_like(begins),
     )
-    return Entries(replace(readings, trip=readings.trips_by_time()), failed[kept], table, name, list(names))
+    return Entries(replace(readings, trip=readings.trips_by_time()), failed[kept], table, name, names)
+
+
+def _coded(columns: Sequence[Texts]) -> tuple[list[str], Ints]:
+    """The distinct texts, and each entry's place among them."""
+    texts = list(chain.from_iterable(column.tolist() for column in columns))
+    code = {text: place for place, text in enumerate(dict.fromkeys(texts))}
+    return list(code), np.fromiter(map(code.__getitem__, texts), np.intp, len(texts))
 
 
 def _indices(names: Sequence[str], network: Network) -> Ints:

@@ -56,7 +56,12 @@ def table_strength(table: ScenarioTable, seasonality: Seasonality | None, eviden
             seconds = seconds / seasonality.mean[evidence.log_hours[places], some[:, None]]
         usual = np.log(np.sort(usual_s) + _OFFSET_S)
         blurred = np.sort(usual + error)
-        expected, found = _scores(usual, blurred), _scores(np.log(seconds + _OFFSET_S), blurred)
+        # A few readings need no fine figure for what they are compared with.
+        step = 5 if seconds.shape[1] < 50 else 1
+        expected, found = (
+            _scores(usual[:, step // 2 :: step], blurred),
+            _scores(np.log(seconds + _OFFSET_S), blurred),
+        )
         weights = weights / readings[some, None]
         shift[some] = (weights * found).sum(axis=1) - expected.mean(axis=1)
         spread[some] = (weights * np.abs(found)).sum(axis=1) - np.abs(expected).mean(axis=1)

@@ -71,7 +71,7 @@ class Posteriors(NamedTuple):
         ends[:, -1] = area[:, -1]
         slices = np.clip((np.diff(ends) * count).round(6), self.seconds[:, :1], self.seconds[:, -1:])
         seconds = np.empty(ranking.shape)
-        seconds.put(np.argsort(ranking) + count * row, slices)
+        seconds.ravel()[np.argsort(ranking) + count * row] = slices
         return seconds
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sidewalk_robust_planner.arrays import Bools, Floats, Ints
 
@@ -53,11 +54,32 @@ class Readings:
 
     def trips_by_time(self) -> Ints:
         """New trip numbers from 0, by when each trip began. They do not depend on the readings' order."""
-        order = np.lexsort((self.seconds, self.segment, self.at_s))
-        _, first, trip = np.unique(self.trip[order], return_index=True, return_inverse=True)
-        numbers = np.empty(len(self), dtype=np.intp)
-        numbers[order] = np.argsort(np.argsort(first))[trip]
-        return numbers
+        trips, trip = distinct(self.trip)
+        first_s = np.full(len(trips), np.inf)
+        np.fmin.at(first_s, trip, self.at_s)
+        ties = np.bincount(trip, self.seconds).round(6), np.bincount(trip, self.segment)
+        return np.argsort(np.lexsort((*ties, first_s)))[trip]
+
+
+class Runs:
+    """Values that lie in order of their groups, which are numbered up to `count`. A group may be empty."""
+
+    def __init__(self, group: Ints, count: int) -> None:
+        ends = group.searchsorted(np.arange(count + 1))
+        self.sizes = np.diff(ends)
+        self._starts = ends[:-1][self.sizes > 0]
+
+    def sums(self, values: Floats) -> Floats:
+        sums = np.zeros(len(self.sizes))
+        sums[self.sizes > 0] = np.add.reduceat(values, self._starts)
+        return sums
+
+    def means(self, values: Floats) -> Floats:
+        return self.sums(values) / np.maximum(self.sizes, 1)
+
+    def repeated(self, by_group: NDArray[Any]) -> NDArray[Any]:
+        """Its group's entry, for each value."""
+        return by_group.repeat(self.sizes)
 
 
 class Batch(NamedTuple):
@@ -74,3 +96,15 @@ def batches(segments: Ints, width: int) -> Iterator[Ints]:
     """The segments, a few at a time, for work on `width` numbers of each."""
     step = 1 + _BATCH_CELLS // max(width, 1)
     return (segments[start : start + step] for start in range(0, len(segments), step))
+
+
+def distinct(values: Ints) -> tuple[Ints, Ints]:
+    """`np.unique` with its inverse, which needs no sort where the values lie close together."""
+    least = values.min(initial=np.iinfo(np.int64).max)
+    if not len(values) or values.max() - least > 10 * len(values):
+        return np.unique(values, return_inverse=True)
+    present = np.zeros(values.max() - least + 1, dtype=bool)
+    present[offsets := values - least] = True
+    found, places = np.flatnonzero(present), np.empty(len(present), dtype=np.intp)
+    places[found] = np.arange(len(found))
+    return found + least, places[offsets]

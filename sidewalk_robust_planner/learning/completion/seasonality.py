@@ -9,15 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sidewalk_robust_planner.arrays import Bools, Floats, Ints
+from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.learning.completion.covariates import Covariates
 from sidewalk_robust_planner.learning.completion.donors import most_similar
 from sidewalk_robust_planner.learning.completion.evidence import EVIDENCE, HOUR_S, WEEK_HOURS, Evidence
-from sidewalk_robust_planner.learning.completion.readings import Readings
-
-_HOURS = np.arange(WEEK_HOURS)
-_DAY_KIND_HOUR = _HOURS % 24 + 24 * (_HOURS >= 5 * 24)
-_LEVELS = (_HOURS % 24, _DAY_KIND_HOUR, _HOURS)
+from sidewalk_robust_planner.learning.completion.occasions import Occasions
+from sidewalk_robust_planner.learning.completion.readings import Readings, Runs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +64,7 @@ class Seasonality:
     def borrow(self, recipients: Ints, other: "Seasonality", donors: Ints) -> None:
         """Give each recipient the mean pattern of its row of `donors`, which are segments of `other`."""
         for own, donated in ((self.mean, other.mean), (self.spread, other.spread)):
-            for hour in _HOURS:
+            for hour in range(WEEK_HOURS):
                 own[hour, recipients] = donated[hour, donors].mean(axis=1) if donors.size else 1
 
 
@@ -80,9 +77,9 @@ def learn_seasonality(
     """
     at_s = np.concatenate([evidence.row_at_s, evidence.log.at_s])
     seasonality, seen = prior, np.zeros(len(evidence.table), dtype=bool)
-    for segments, readings in evidence.timed_blocks(min(len(np.unique(at_s // HOUR_S)), 2200)):
-        recent = readings.take(evidence.weight(readings.at_s, readings.simulated) >= SEASONALITY.least_weight)
-        if recent:
+    for segments, readings in evidence.timed_blocks(min(len(np.unique(np.floor(at_s / HOUR_S))), 2200)):
+        fresh = evidence.weight(readings.at_s, readings.simulated) >= SEASONALITY.least_weight
+        if recent := readings if fresh.all() else readings.take(fresh):
             seasonality = seasonality or Seasonality.flat(len(seen))
             prior_count = 0.0 if strength is None else strength[segments]
             _learn_block(seasonality, segments, recent, evidence.hours(recent.at_s), prior_count)
@@ -99,104 +96,33 @@ def _learn_block(
     seasonality: Seasonality, segments: Ints, readings: Readings, hours: Ints, prior_count: Floats | float
 ) -> None:
     segment, count = readings.segment, len(segments)
-    counts = np.bincount(segment, minlength=count)
-    occasions = _Occasions(readings, hours, count)
-
-    def mean(values: Floats) -> Floats:
-        return np.bincount(segment, values, count) / np.maximum(counts, 1)
+    runs = Runs(segment, count)
+    counts, mean, each = runs.sizes, runs.means, runs.repeated
+    occasions = Occasions(readings, hours, count, SEASONALITY.caution)
+    cell = hours * count + segment
 
     def refined(factors: Floats, values: Floats, overall: Floats) -> Floats:
         """Factors under which `values` average to `overall` times the factor of their hour."""
-        plain = values / factors[hours, segment]
-        pattern = occasions.pattern(plain / (mean(plain) + 1e-9)[segment] - 1)
-        shaped = factors[:WEEK_HOURS] * np.maximum(1 + pattern, SEASONALITY.least_factor)
-        level = (mean(values) + 1e-9) / (overall * mean(shaped[hours, segment]) + 1e-9)
-        shaped *= level ** (counts / np.maximum(counts + prior_count, 1))
-        known = occasions.known | (factors[:WEEK_HOURS] != 1).any(axis=1)
-        return np.vstack(
-            [np.where(known[:, None], np.clip(shaped, SEASONALITY.least_factor, 1e3), 1), np.ones(count)]
-        )
+        plain = values / factors.take(cell)
+        pattern = occasions.pattern(plain / each(mean(plain) + 1e-9) - 1)
+        shaped = np.ones_like(factors)
+        shaped[:WEEK_HOURS] = factors[:WEEK_HOURS] * np.maximum(1 + pattern, SEASONALITY.least_factor)
+        level = (mean(values) + 1e-9) / (overall * mean(shaped.take(cell)) + 1e-9)
+        shaped *= (level ** (counts / np.maximum(counts + prior_count, 1))).astype(np.float32)
+        shaped[~np.append(occasions.known | (factors[:WEEK_HOURS] != 1).any(axis=1), False)] = 1
+        return shaped.clip(SEASONALITY.least_factor, 1e3, out=shaped)
 
     mean_s = mean(readings.seconds)
-    factors = seasonality.mean[:, segments] = refined(seasonality.mean[:, segments], readings.seconds, mean_s)
+    factors = seasonality.mean[:, segments] = refined(
+        seasonality.mean.take(segments, axis=1), readings.seconds, mean_s
+    )
     # Absolute deviations show the pattern, since a single jam would decide a mean of squares.
-    residual_s = np.abs(readings.seconds - mean_s[segment] * factors[hours, segment])
-    spreads = refined(seasonality.spread[:, segments], residual_s, mean(residual_s))
-    variance = mean((readings.seconds - mean_s[segment]) ** 2)
-    level = np.sqrt((mean(residual_s**2) + 1e-12) / (variance * mean(spreads[hours, segment] ** 2) + 1e-12))
+    residual_s = np.abs(readings.seconds - each(mean_s) * factors.take(cell))
+    spreads = refined(seasonality.spread.take(segments, axis=1), residual_s, mean(residual_s))
+    variance = mean((readings.seconds - each(mean_s)) ** 2)
+    level = np.sqrt((mean(residual_s**2) + 1e-12) / (variance * mean(spreads.take(cell) ** 2) + 1e-12))
     known = (factors != 1).any(axis=1) | (spreads != 1).any(axis=1)
     spreads[known] *= np.clip(level, SEASONALITY.least_factor, 1) ** (
         counts / (counts + np.maximum(prior_count, EVIDENCE.prior_strength))
     )
     seasonality.spread[:, segments] = spreads
-
-
-class _Occasions:
-    """Readings grouped into independent occasions: one hour of one day, or one simulated row."""
-
-    def __init__(self, readings: Readings, hours: Ints, segments: int) -> None:
-        clock = (readings.at_s // HOUR_S).astype(np.int64) * WEEK_HOURS + hours
-        key = np.where(readings.simulated, 2 * readings.trip + 1, 2 * clock)
-        _, first, occasion = np.unique(key, return_index=True, return_inverse=True)
-        self._hours = hours[first]
-        self._cell = occasion * segments + readings.segment
-        self._counts = np.bincount(self._cell, minlength=len(first) * segments).reshape(-1, segments)
-        self.known: Bools = np.isin(_DAY_KIND_HOUR, _DAY_KIND_HOUR[self._hours])
-
-    def pattern(self, values: Floats) -> Floats:
-        """The `[hour, segment]` part of the readings' values that repeats."""
-        sums = np.bincount(self._cell, values, self._counts.size).reshape(self._counts.shape)
-        seen = (self._counts > 0).astype(float)
-        cells = sums / np.maximum(self._counts, 1)
-        shared = self._shared(cells, seen)
-        return shared + _repeating(cells - seen * shared[self._hours], seen, self._hours)
-
-    def _shared(self, cells: Floats, seen: Floats) -> Floats:
-        """The network's profile, times how strongly each segment follows it."""
-        size = np.sqrt((cells**2).sum(axis=0) / np.maximum(seen.sum(axis=0), 1)) + 1e-9
-        overall = (cells / size).sum(axis=1, keepdims=True) / seen.sum(axis=1, keepdims=True)
-        profile = _repeating(overall, np.ones_like(overall), self._hours)[:, 0]
-        then = profile[self._hours]
-        information = then**2 @ seen + 1e-9
-        following = then @ cells / size / information
-        # Segments differ in how they follow only as far as their estimates differ by more than chance.
-        usual = np.average(following, weights=information)
-        excess = (
-            information @ (following - usual) ** 2 - len(size) - SEASONALITY.caution * np.sqrt(2 * len(size))
-        )
-        trust = information / (information + information.sum() / max(excess, 1e-9))
-        return np.outer(profile, size * (usual + trust * (following - usual)))
-
-
-def _repeating(cells: Floats, seen: Floats, hours: Ints) -> Floats:
-    """Shrunken `[hour, column]` means of `[occasion, column]` values, which are 0 where not seen."""
-    from scipy.sparse import csr_matrix
-
-    pattern = np.zeros((WEEK_HOURS, cells.shape[1]))
-    for bin_of_hour in _LEVELS:
-        bins = bin_of_hour[hours]
-        in_bin = csr_matrix(
-            (np.ones(len(bins)), (bins, np.arange(len(bins)))), (bin_of_hour.max() + 1, len(bins))
-        )
-        effects = _shrunken_means(in_bin @ seen, in_bin @ cells, in_bin @ cells**2)
-        pattern += effects[bin_of_hour]
-        cells = cells - seen * effects[bins]
-    return pattern
-
-
-def _shrunken_means(counts: Floats, sums: Floats, squares: Floats) -> Floats:
-    """Random-effects estimates for `[bin, column]`: mean × τ² / (τ² + σ² / n).
-
-    τ², the variance of the true effects, is the mean product of two occasions in one bin.
-    """
-    pairs = (counts * (counts - 1)).sum(axis=0)
-    total = squares.sum(axis=0) / np.maximum(counts.sum(axis=0), 1) + 1e-12
-    repeats = (sums**2 - squares).sum(axis=0) / total
-    own = (repeats - SEASONALITY.caution * np.sqrt(2 * pairs)) / np.maximum(pairs, 1)
-    signal = total * np.clip(own, 0, 1)
-
-    scatter = squares - sums**2 / np.maximum(counts, 1)
-    noise = scatter.sum(axis=0) / np.maximum(np.maximum(counts - 1, 0).sum(axis=0), 1)
-    # A bin that owes its mean to one wild occasion is trusted less than the others.
-    noise = np.maximum(noise, scatter / np.maximum(counts - 1, 1))
-    return sums * signal / (counts * signal + noise + 1e-12)

@@ -26,9 +26,9 @@ class TableParams:
     """Enough to show one reading among many. A shorter table is repeated."""
     drawn: int = 1000
     """For a log alone: ten scenarios then lie beyond the 99% quantile."""
-    drawn_for_a_city: int = 500
-    """The same above `city_segments`, to spare a robot's memory."""
-    city_segments: int = 10_000
+    drawn_cells: int = 6_000_000
+    """A larger network gets fewer, to spare a robot's time and memory, down to `fewest_drawn`."""
+    fewest_drawn: int = 300
     constant_prior_spread: float = 0.02
     """Given to a prior that never varies: about the error of a logged time."""
 
@@ -62,7 +62,7 @@ def from_log(
 ) -> ScenarioTable:
     """Scenarios for a log alone. They stand for its hours, in their proportions and in random order."""
     count = len(evidence.table)
-    rows = TABLE.drawn if count <= TABLE.city_segments else min(TABLE.drawn_for_a_city, MAX_CELLS // count)
+    rows = min(max(TABLE.drawn_cells // count, TABLE.fewest_drawn), TABLE.drawn, MAX_CELLS // count)
     order = np.argsort(evidence.log_hours, kind="stable")
     reached = np.cumsum(evidence.log_weights[order])
     hours = evidence.log_hours[order][reached[:-1].searchsorted((np.arange(rows) + 0.5) / rows * reached[-1])]
@@ -98,7 +98,9 @@ def add_log(
     )
     for segments, posteriors, ranking in copula.ranked([own], table.hours, common):
         kept = (strength[segments] / posteriors.weights.sum(axis=1))[:, None]
-        ranking = (1 - kept) * rank_scores(ranking) + kept * rank_scores(table.seconds[segments])
+        ranking = (1 - kept) * ranking / (ranking.std(axis=1, keepdims=True) + 1e-9) + kept * rank_scores(
+            table.seconds[segments]
+        )
         table.seconds[segments] = posteriors.scenarios(ranking)
 
 
