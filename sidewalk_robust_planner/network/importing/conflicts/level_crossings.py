@@ -14,7 +14,12 @@ from sidewalk_robust_planner.network.importing.conflicts.traffic import (
     worst,
 )
 from sidewalk_robust_planner.network.importing.osm.pieces import Piece
-from sidewalk_robust_planner.network.importing.osm.tags import closed_to_walkers, is_road, marks_a_crossing
+from sidewalk_robust_planner.network.importing.osm.tags import (
+    closed_to_walkers,
+    is_road,
+    kind,
+    marks_a_crossing,
+)
 from sidewalk_robust_planner.network.importing.survey import Tags
 from sidewalk_robust_planner.network.joining import Position
 from sidewalk_robust_planner.network.robot import Robot
@@ -81,7 +86,7 @@ def mark_crossings(
 
 def _is_mapped(piece: Piece) -> bool:
     """Whether the map's own tags call it a crossing. A link only joins a path to the road."""
-    if piece.kind != "crossing" or piece.way.source in DERIVED:
+    if piece.way.source in DERIVED or kind(piece.way.tags) != "crossing":
         return False
     tags = piece.way.tags
     uses = (tags.get(key) for key in ("footway", "path", "cycleway"))

@@ -135,7 +135,14 @@ def test_a_path_to_the_centre_line_ends_at_the_roads_edge(tmp_path, end, road):
     assert network.line(0)[-1] == pytest.approx([45, 0], abs=0.12)
 
 
-def test_so_does_a_path_that_goes_on_only_by_steps(tmp_path):
+def test_a_mapped_crossing_that_ends_on_a_second_road_still_leads_over_the_first(tmp_path):
+    ways = {1: ([1, 2, 3], CROSSING), 8: ([3, 5], PRIMARY), 9: ([8, 2, 9], {"highway": "motorway_link"})}
+    network = from_osm(tmp_path, NODES, ways).network
+    assert [segment.crosses for segment in crossings(network)] == ["motorway_link"]
+    assert network.length_m.sum() == pytest.approx(95, abs=0.12)
+
+
+def test_a_path_that_goes_on_only_by_steps_ends_at_the_edge_too(tmp_path):
     ways = {1: ([1, 2], FOOTWAY), 2: ([2, 3], {"highway": "steps"}), 9: ([8, 2, 9], PRIMARY)}
     assert from_osm(tmp_path, NODES, ways).network.length_m == pytest.approx([45], abs=0.12)
 
