@@ -118,6 +118,8 @@ def _unmapped(piece: Piece, tags: Tags, shared: bool) -> str:
 
 def _by_tags(piece: Piece, traffic: Traffic, node_tags: Mapping[str, Tags]) -> Iterator[_Passage]:
     """What only the tags say is crossed, since an extract may hold the walkways alone."""
+    if piece.way.source in DERIVED and (street := piece.way.tags.get("crosses")):
+        yield _Passage(0.0, street, [])
     if what := _RAIL_NODES.get(piece.way.tags.get("railway", "")):
         yield from (_Passage(along_m, what, []) for along_m in piece.along_m)
     for place, node in enumerate(piece.nodes):
