@@ -59,7 +59,7 @@ class Places:
     ) -> Iterator[tuple[End, End]]:
         """The ends of `joined` for each origin with each destination, row by row."""
         if all(isinstance(each, int) for each in (*origins, *destinations)):
-            return product(origins, destinations)  # type: ignore[arg-type]
+            return product(origins, destinations)  # type: ignore[return-value]
         points = (self.trip_ends.joined(*pair) for pair in product(origins, destinations))
         return ((end_of(start), end_of(goal)) for start, goal in points)
 

@@ -118,7 +118,7 @@ class Planner:
             for number, place in enumerate(_listed(places, f"{kind}s"), 1):
                 side.append(self._options(place, f"{kind} {number}", kind == "destination"))
                 warn_of_gap(self._router.places.joined(side[-1])[0], f"{kind} {number}")
-        return self._router.matrix(*sides, query)
+        return self._router.matrix(sides[0], sides[1], query)
 
     def along(
         self, segments: Iterable[str], method: Method | str | None = None, *, depart: datetime | None = None

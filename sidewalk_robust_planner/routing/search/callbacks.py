@@ -4,11 +4,13 @@ These are the plain Python forms. In compiled code, `native` takes their place.
 """
 
 import time
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.uncertainty.oracle import Cut, Packed, View
+
+Arguments = TypeVar("Arguments")
 
 
 class Objective(NamedTuple):
@@ -20,6 +22,11 @@ class Objective(NamedTuple):
     packed: Packed
     value: Any
     cut: Any
+
+
+def borrowed(arguments: Arguments) -> Arguments:
+    """Tuples of arrays that outlive the kernel, so that it need not count its references to them."""
+    return arguments
 
 
 def clock_s() -> float:

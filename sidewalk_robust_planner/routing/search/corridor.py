@@ -10,7 +10,7 @@ import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.compiled import subkernel
-from sidewalk_robust_planner.routing.search.digraph import IN, OUT, SOURCE, TARGET, Digraph
+from sidewalk_robust_planner.routing.search.digraph import IN, OUT, SOURCE, TARGET, Digraph, Index
 from sidewalk_robust_planner.routing.search.frontier import LOWEST, PENDING, TOUCHED, advance, clear, seed
 from sidewalk_robust_planner.routing.search.pricing import Prices, cost
 from sidewalk_robust_planner.routing.search.relaxation import BranchNode
@@ -57,7 +57,7 @@ def trace(space: Workspace, prices: Prices, leaving: Span, arriving: Span) -> in
 
 
 @subkernel(_nrt=False, forceinline=True)
-def _tight_arc(space: Workspace, prices: Prices, leaving: Span, arriving: Span, node: int) -> int:
+def _tight_arc(space: Workspace, prices: Prices, leaving: Span, arriving: Span, node: Index) -> int:
     """The first arc by which a cheapest path can enter the node from one not yet visited, or -1."""
     distance, ends, first = space.ahead.distance, space.arcs.ends, space.adjacency.first[IN]
     pieces = arriving if node == TARGET else leaving
@@ -80,9 +80,9 @@ def corridor(
     """The arcs on walks cheaper than `limit`, as a small graph of their own. `path` is the cheapest."""
     cheapest, tree = grow(space, prices, arriving, limit), space.behind
     for piece in range(arriving[0], arriving[1]):
-        tail, price = np.int64(space.arcs.ends[OUT, piece]), cost(prices, np.uint32(piece))[0]
-        if tail != SOURCE and space.ahead.distance[tail] + price < limit:
-            seed(tree, tail, price)
+        last, price = np.int64(space.arcs.ends[OUT, piece]), cost(prices, np.uint32(piece))[0]
+        if last != SOURCE and space.ahead.distance[last] + price < limit:
+            seed(tree, last, price)
     while tree.counts[PENDING]:
         advance(tree, space.adjacency, prices, np.int64(IN), space.ahead.distance, limit)
     nodes = _in_order(tree.touched[: tree.counts[TOUCHED]], space.ahead.distance, tree.distance, limit)
@@ -91,8 +91,8 @@ def corridor(
     space.numbers[SOURCE], space.numbers[TARGET] = SOURCE, TARGET
     for place, node in enumerate(nodes):
         space.numbers[node] = place + 2
-    for arc in path:
-        space.entered[space.arcs.ends[IN, arc]] = arc + 1
+    for step in path:
+        space.entered[space.arcs.ends[IN, step]] = step + 1
     origin, ends = space.corridor[:count], np.empty((2, count), np.int32)
     price_of, slack, flow = np.empty(count), np.empty(count), np.empty(count)
     for place in range(count):

@@ -10,6 +10,8 @@ from sidewalk_robust_planner.compiled import subkernel
 
 SOURCE, TARGET = 0, 1
 OUT, IN = 0, 1
+Index = int | np.integer[Any]
+"""Callers convert to one type for each function, since numba would compile it anew for every other."""
 
 
 class Digraph(NamedTuple):

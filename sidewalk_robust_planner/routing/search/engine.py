@@ -30,10 +30,10 @@ from sidewalk_robust_planner.uncertainty.oracle import Oracle, pack
 class EngineParams:
     """How long `few_requests` lets plain Python search."""
 
-    segment_s: float = 5e-6
+    segment_s: float = 2e-5
     """What a route across a network takes it for each segment, as measured."""
     cold_s: float = 8.0
-    """With nothing in the cache: a quarter of the time that compiling takes."""
+    """With nothing in the cache: a fraction of the time that compiling takes."""
     warm_s: float = 0.5
     """Otherwise: about the time that importing numba and loading the search take."""
 

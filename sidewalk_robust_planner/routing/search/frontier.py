@@ -2,14 +2,14 @@
 
 This is Δ-stepping: each round takes the nearest third or so of the frontier, in any order, and a node whose
 distance falls is taken again. It repeats a little of Dijkstra's work, but has no heap and hardly a branch to
-mispredict, which makes it about three times as quick.
+mispredict.
 """
 
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.compiled import subkernel
-from sidewalk_robust_planner.routing.search.digraph import OUT
+from sidewalk_robust_planner.routing.search.digraph import OUT, Index
 from sidewalk_robust_planner.routing.search.pricing import Prices, cost
 from sidewalk_robust_planner.routing.search.workspace import FIRST_STEP_S, Adjacency, Tree
 
@@ -18,7 +18,7 @@ LOWEST, STEP = 0, 1
 
 
 @subkernel(_nrt=False)
-def seed(tree: Tree, node: int, distance: float) -> None:
+def seed(tree: Tree, node: Index, distance: float) -> None:
     """Begin at a node, among others."""
     if tree.distance[node] == np.inf:
         tree.touched[tree.counts[TOUCHED]] = tree.pending[tree.counts[PENDING]] = node
@@ -37,7 +37,9 @@ def clear(tree: Tree) -> None:
 
 
 @subkernel(_nrt=False)
-def advance(tree: Tree, adjacency: Adjacency, prices: Prices, side: int, ahead: Floats, limit: float) -> None:
+def advance(
+    tree: Tree, adjacency: Adjacency, prices: Prices, side: Index, ahead: Floats, limit: float
+) -> None:
     """One round. Distances below `marks[LOWEST]` are then final.
 
     On the side IN, it reaches only nodes whose distance, with that `ahead` of them, is below `limit`.

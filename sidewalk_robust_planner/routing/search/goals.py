@@ -7,9 +7,9 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.compiled import inlined, kernel, subkernel
 from sidewalk_robust_planner.routing.search.branch_and_bound import explore
-from sidewalk_robust_planner.routing.search.callbacks import Objective, clock_s, value_of
+from sidewalk_robust_planner.routing.search.callbacks import Objective, borrowed, clock_s, value_of
 from sidewalk_robust_planner.routing.search.corridor import Span, corridor, grow, trace
-from sidewalk_robust_planner.routing.search.digraph import IN, OUT, SOURCE, TARGET
+from sidewalk_robust_planner.routing.search.digraph import IN, OUT, SOURCE, TARGET, Index
 from sidewalk_robust_planner.routing.search.frontier import clear, seed
 from sidewalk_robust_planner.routing.search.incumbent import Problem, cutoff, score
 from sidewalk_robust_planner.routing.search.pricing import Conditions, Prices, cost
@@ -40,13 +40,16 @@ def search(
     objective: Objective, centre_s: Floats, conditions: Conditions, space: Workspace, job: Job
 ) -> tuple[Ints, Floats]:
     """All goals' arcs, one after the other, and a row of results for each. One without a route has none."""
-    prices = Prices(space.arcs, centre_s, conditions, space.live)
+    objective, centre_s, conditions, space, job = borrowed((objective, centre_s, conditions, space, job))
+    usual = len(conditions.failure_s) + len(conditions.hour_mean) + len(conditions.live_segments) == 0
+    prices = Prices(space.arcs, centre_s, conditions, space.live, usual)
     replaced = _set_up(space, conditions.live_segments, job)
     leaving = _span(job.pieces, space.spare, space.spare, np.int64(-1))
     space.ahead.distance[SOURCE] = space.behind.distance[TARGET] = 0.0
     for piece in range(leaving[0], leaving[1]):
         seed(space.ahead, np.int64(space.arcs.ends[IN, piece]), cost(prices, np.uint32(piece))[0])
-    found, results, arriving, stop = np.empty(256, np.int32), np.empty((job.goals, 4)), leaving, 0
+    found: Ints = np.empty(128, np.int32)
+    results, arriving, stop = np.empty((job.goals, 4)), leaving, 0
     for goal in range(job.goals):
         arriving = _span(job.pieces, space.spare, arriving[1], goal)
         for piece in range(arriving[0], arriving[1]):
@@ -132,7 +135,7 @@ def _set_up(space: Workspace, live_segments: Ints, job: Job) -> Floats:
 
 
 @subkernel(_nrt=False)
-def _span(pieces: Floats, spare: int, first: int, goal: int) -> Span:
+def _span(pieces: Floats, spare: int, first: int, goal: Index) -> Span:
     stop = first
     while stop - spare < len(pieces) and pieces[stop - spare, GOAL] == goal:
         stop += 1
@@ -140,7 +143,7 @@ def _span(pieces: Floats, spare: int, first: int, goal: int) -> Span:
 
 
 @subkernel
-def _appended(found: Ints, count: int, more: Ints) -> Ints:
+def _appended(found: Ints, count: Index, more: Ints) -> Ints:
     longer = found if count + len(more) <= len(found) else np.empty(2 * (count + len(more)), np.int32)
     for place in range(count if len(longer) > len(found) else 0):
         longer[place] = found[place]

@@ -8,13 +8,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
-from sidewalk_robust_planner.routing.search.callbacks import clock_s, cut_at, value_of
+from sidewalk_robust_planner.routing.search.callbacks import borrowed, clock_s, cut_at, value_of
 
 _OPTIONS: dict[str, Any] = {"jit_options": {"no_cfunc_wrapper": True}, "strict": False}
 
 
-@intrinsic
-def _clock_gettime(_: Any) -> Any:
+def _reading_clock(_: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         clock, whole, real = ir.IntType(32), ir.IntType(64), ir.DoubleType()
         reading = cgutils.alloca_once(builder, ir.LiteralStructType([whole, whole]))
@@ -26,6 +25,22 @@ def _clock_gettime(_: Any) -> Any:
         return builder.fadd(builder.sitofp(seconds, real), fraction)
 
     return types.float64(), emit
+
+
+def _borrowing(_: Any, arguments: Any) -> Any:
+    def uncounted(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if isinstance(kind, types.Array):
+            array = context.make_array(kind)(context, builder, value)
+            array.meminfo = cgutils.get_null_value(array.meminfo.type)
+            return array._getvalue()
+        if isinstance(kind, types.BaseTuple):
+            parts = zip(kind.types, cgutils.unpack_tuple(builder, value, len(kind)), strict=True)
+            return context.make_tuple(builder, kind, [uncounted(context, builder, *part) for part in parts])
+        return value
+
+    return arguments(arguments), lambda context, builder, _, values: uncounted(
+        context, builder, arguments, *values
+    )
 
 
 def _calling(result: Any) -> Any:
@@ -40,7 +55,14 @@ def _calling(result: Any) -> Any:
     return intrinsic(typed)
 
 
+_clock_gettime: Any = intrinsic(_reading_clock)
+_borrow: Any = intrinsic(_borrowing)
 _call_value, _call_cut = _calling(types.float64), _calling(types.UniTuple(types.float64, 3))
+
+
+@overload(borrowed, **_OPTIONS)
+def _borrowed(*_: Any) -> Any:
+    return lambda arguments: _borrow(arguments)
 
 
 @overload(clock_s, **_OPTIONS)

@@ -7,6 +7,7 @@ import numpy as np
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.compiled import subkernel
 from sidewalk_robust_planner.learning.adjustment import Adjustment
+from sidewalk_robust_planner.routing.search.digraph import Index
 from sidewalk_robust_planner.routing.search.workspace import Arcs
 
 
@@ -46,13 +47,18 @@ class Prices(NamedTuple):
     centre_s: Floats
     conditions: Conditions
     live: Ints
+    usual: bool
+    """Whether no condition applies."""
 
 
 @subkernel(_nrt=False, forceinline=True)
-def cost(prices: Prices, arc: int) -> tuple[float, float, float]:
+def cost(prices: Prices, arc: Index) -> tuple[float, float, float]:
     """Its price at the set's centre; and as weight × its segment's time + fixed seconds."""
     now, column = prices.conditions, np.uint32(prices.arcs.columns[arc])
-    shift_s, scale = 0.0, 1.0
+    share, shift_s, scale = prices.arcs.shares[arc], 0.0, 1.0
+    if prices.usual:
+        fixed_s = share * prices.arcs.extra_s[arc]
+        return share * prices.centre_s[column] + fixed_s, share, fixed_s
     if len(now.live_segments) and prices.live[column]:
         shift_s, scale = now.live[0, prices.live[column] - 1], now.live[1, prices.live[column] - 1]
     elif len(now.hour_mean):
@@ -63,6 +69,5 @@ def cost(prices: Prices, arc: int) -> tuple[float, float, float]:
         shift_s = max(mean_s - scale * usual_s, -scale * least_s)
     if len(now.failure_s):
         shift_s += now.failure_s[column]
-    share = prices.arcs.shares[arc]
     weight, fixed_s = share * scale, share * (shift_s + prices.arcs.extra_s[arc])
     return max(weight * prices.centre_s[column] + fixed_s, 0.0), weight, fixed_s

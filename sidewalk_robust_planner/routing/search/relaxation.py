@@ -30,6 +30,8 @@ from sidewalk_robust_planner.uncertainty.oracle import View
 ROUNDS = 24
 CONVERGED = 0.15
 """Rounds end once they could close no more than this share of the gap to the best route."""
+FEW_ARCS = 16
+"""With no more left beside the cheapest path, trying all paths is quicker than another round."""
 SHRINKS, SPLIT, BRANCH = 0, 1, 2
 
 
@@ -48,7 +50,10 @@ class BranchNode(NamedTuple):
 
 
 class Advice(NamedTuple):
-    """What to do with a part next: relax it again, split its levels `at` a point, or branch on an `arc`."""
+    """What to do with a part next: relax it again, split its levels `at` a point, or branch on an `arc`.
+
+    With the arc -1, all its paths are to be tried.
+    """
 
     action: int
     at: float
@@ -145,8 +150,11 @@ def relax(problem: Problem, part: BranchNode) -> tuple[BranchNode, Advice]:
         if constant + ahead[TARGET] > part.bound:
             part = _measured(problem, graph, price, constant, part.low, part.high, ahead, path)
         gap = cutoff(problem) - part.bound
-        if gap <= 0 or is_past(problem.deadline_s) or (arcs > 200 and 2 * len(below(part.slack, gap)) < arcs):
+        left = len(below(part.slack, gap))
+        if gap <= 0 or is_past(problem.deadline_s) or (arcs > 200 and 2 * left < arcs):
             return part, Advice(SHRINKS, 0.0, 0)
+        if left <= _dot(part.flow, part.flow) + FEW_ARCS:
+            return part, Advice(BRANCH, 0.0, -1)
         for row, known in enumerate(cuts):
             payoff[row, len(paths)] = constants[row] + _dot(known, path)
         paths.append(path)

@@ -1,6 +1,6 @@
 """The arrays that one thread's kernels reuse, so that a short route in a city never touches most of them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -86,7 +86,7 @@ def workspace_for(arcs: Arcs, adjacency: Adjacency, segments: int, pieces: int) 
     nodes, spare = adjacency.first.shape[1] - 1, len(arcs.columns)
     count = spare + pieces
 
-    def roomy(array: Floats | Ints) -> Floats:
+    def roomy(array: Any) -> Any:
         return np.concatenate([array, np.zeros((*array.shape[:-1], pieces), array.dtype)], axis=-1).copy()
 
     def ints(length: int) -> Ints:

@@ -1,5 +1,6 @@
 import math
 
+import networkx as nx
 import numpy as np
 import pytest
 from small_problems import KINDS, formula, lattice, network_of, planner_of, simple_paths, tangle
@@ -101,3 +102,22 @@ def test_a_longer_route_wins_when_its_delays_cancel():
     planner = planner_of(network, seconds)
     assert planner.plan("0", "2", "mean_time").segments == ["e0"]
     assert planner.plan("0", "2", "ellipsoidal").segments == ["e1", "e2"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_shortest_times_match_networkx_among_free_arcs_and_times_of_every_size(seed):
+    rng = np.random.default_rng(seed)
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(14, 14))
+    seconds = 10.0 ** rng.uniform(-3, 5, len(grid.edges)) * (rng.random(len(grid.edges)) > 0.3)
+    edges = [(a, b, s, rng.random() < 0.2) for (a, b), s in zip(grid.edges, seconds, strict=True)]
+    peer = nx.DiGraph()
+    peer.add_weighted_edges_from([e[:3] for e in edges] + [(b, a, s) for a, b, s, one in edges if not one])
+    planner, nodes = srp.Planner(network_of(edges)), [str(node) for node in range(196)]
+    for start in (0, 100):
+        expected = nx.single_source_dijkstra_path_length(peer, start)
+        row = planner.matrix([str(start)], nodes, "free_flow").mean_s[0]
+        assert row == pytest.approx([expected.get(node, math.inf) for node in range(196)])
+        for goal in list(expected)[::9]:
+            route = planner.plan(str(start), str(goal), "free_flow")
+            assert route.objective_s == pytest.approx(expected[goal])
+            assert len(set(route.nodes)) == len(route.nodes)
