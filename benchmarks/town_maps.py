@@ -75,7 +75,7 @@ class Town:
         doors, edges = self._doorsteps(rng)
         xy, along_m = shapely.get_coordinates(doors), shapely.line_locate_point(self._lines[edges], doors)
         to_ends_m = np.c_[along_m, self._length_m[edges] - along_m]
-        lat_lon = np.stack(self._projection(*xy.T, inverse=True)[::-1], axis=1).tolist()
+        lat_lon = np.stack(self._projection(xy[:, 0], xy[:, 1], inverse=True)[::-1], axis=1).tolist()
         found: list[Pair] = []
         for start in rng.integers(len(doors), size=20 * count):
             apart_m = np.hypot(*(xy - xy[start]).T)

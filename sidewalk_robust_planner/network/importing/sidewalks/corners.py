@@ -101,7 +101,7 @@ def _between(stations: Stations, first: Ints, steps: Ints) -> Bools:
     left = np.zeros(len(stations), dtype=int)
     np.maximum.at(left, first, steps)
     inside = np.zeros(len(stations), dtype=bool)
-    station = np.flatnonzero(left > 1)
+    station: Ints = np.flatnonzero(left > 1)
     remaining = left[station]
     while len(station):
         station, remaining = stations.after[station], remaining - 1

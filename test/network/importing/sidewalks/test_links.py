@@ -39,7 +39,7 @@ def test_a_mapped_crossing_leads_over_a_main_road_with_its_lights_and_its_kerb(t
         True,
     )
     assert town.walk_m(*OVER_THE_MAIN_ROAD) == pytest.approx(149.5, abs=0.1)
-    for tags in ({"kerb": "raised"}, {"crossing": "no"}):
+    for tags in ({"kerb": "raised"}, {"crossing": "no"}, {"crossing": "informal"}):
         town = Town(tmp_path, east(MAIN_ROAD, 0, 20), tagged={(20, 0): ZEBRA | tags})
         assert town.walk_m(*OVER_THE_MAIN_ROAD) == math.inf
 

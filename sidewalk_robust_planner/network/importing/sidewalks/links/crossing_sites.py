@@ -82,7 +82,7 @@ def sites(joins: Joins, placement: Placement, mode: str) -> list[Site]:
 
 def is_crossing(tags: Tags) -> bool:
     """Whether a street's node says that people cross there."""
-    if tags.get("crossing") in ("no", "impossible", "separate") or tags.get("foot") == "no":
+    if tags.get("crossing") in ("no", "impossible", "informal", "separate") or tags.get("foot") == "no":
         return False
     return tags.get("highway") == "crossing" or ("crossing" in tags and "railway" not in tags)
 
@@ -103,7 +103,7 @@ def _drawn_crossings(joins: Joins) -> Bools:
         apart = points[hits.edge] - start
         right_m = apart[:, 0] * axis[:, 1] - apart[:, 1] * axis[:, 0]
         sides[0, station[right_m > 0.01]] = sides[1, station[right_m < -0.01]] = True
-    return sides.all(axis=0)
+    return sides[0] & sides[1]
 
 
 def _along_streets(
