@@ -131,7 +131,9 @@ def accuracy_table(names: list[str], folder: Path) -> None:
 
 
 def time_table(towns: list[str], baseline: Path | None, folder: Path) -> None:
-    print("| Import | Baseline CPU s | assumed | Ratio | Segments | ms a segment |\n|---|--:|--:|--:|--:|--:|")
+    print(
+        "| Import | Baseline CPU s | assumed | Ratio | Segments | ms a segment |\n|---|--:|--:|--:|--:|--:|"
+    )
     here = Path(__file__).resolve().parents[1]
     for town in towns:
         path = MAPS / f"{town}.osm.pbf"

@@ -46,7 +46,9 @@ def draw_import(imported: Imported, gaps: Sequence[Gap], path: str | Path) -> No
     islands = np.flatnonzero(component_of(network))
     label = f"Islands, {km(network.length_m[islands].sum())}"
     halo = np.clip(18_000 / np.ptp(axes.get_xlim()), 1.2, 7)
-    keys += _lines(axes, [network.line(k) for k in islands.tolist()], label, color=_ISLAND, lw=halo, zorder=0.8)
+    keys += _lines(
+        axes, [network.line(k) for k in islands.tolist()], label, color=_ISLAND, lw=halo, zorder=0.8
+    )
 
     ways = [one for one in imported.dropped if len(one.line) > 1]
     roads = [one for one in ways if one.reason == CARRIAGEWAY]
