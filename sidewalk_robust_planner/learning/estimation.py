@@ -6,6 +6,7 @@ import numpy as np
 
 from sidewalk_robust_planner.learning.autocorrelation import Autocorrelation, learn_autocorrelation
 from sidewalk_robust_planner.learning.completion.covariates import Covariates
+from sidewalk_robust_planner.learning.completion.derived_spread import widened
 from sidewalk_robust_planner.learning.completion.evidence import EVIDENCE, Evidence
 from sidewalk_robust_planner.learning.completion.own_evidence import table_strength
 from sidewalk_robust_planner.learning.completion.scenario_table import ScenarioTable
@@ -20,7 +21,6 @@ from sidewalk_robust_planner.learning.completion.table import (
 from sidewalk_robust_planner.learning.corrections.regression import estimate_corrections
 from sidewalk_robust_planner.learning.corrections.sample import Sample
 from sidewalk_robust_planner.learning.corrections.shared import Corrections
-from sidewalk_robust_planner.learning.derived_spread import widened
 from sidewalk_robust_planner.learning.failures import Attempts
 from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.learning.stops import StopHazard, find_stops
@@ -86,7 +86,7 @@ def estimate(network: Network, robot: Robot, evidence: Evidence, prior: Model | 
 
 
 def finished(model: Model, measured: Evidence, attempts: Attempts) -> Model:
-    """The model with its attempts, and with the doubt about derived segments that `measured` leaves."""
+    """The model with its attempts, and with a wider spread on derived segments that `measured` lacks."""
     readings = np.bincount(measured.log.segment, ~measured.log.simulated, len(model.segment_ids)).astype(
         float
     )

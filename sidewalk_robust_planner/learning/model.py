@@ -2,7 +2,7 @@
 
 import threading
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, astuple, dataclass, field, replace
 from datetime import tzinfo
 from functools import cached_property
@@ -12,17 +12,18 @@ from typing import Any
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
-from sidewalk_robust_planner.errors import InputError, InputWarning, MethodNotFitted
+from sidewalk_robust_planner.errors import InputWarning, MethodNotFitted
 from sidewalk_robust_planner.files.limits import MAX_CELLS, check_limit
+from sidewalk_robust_planner.learning.alignment import places_in_model
 from sidewalk_robust_planner.learning.autocorrelation import Autocorrelation
 from sidewalk_robust_planner.learning.calibration import Calibration
 from sidewalk_robust_planner.learning.completion.covariates import Covariates
+from sidewalk_robust_planner.learning.completion.derived_spread import widened
 from sidewalk_robust_planner.learning.completion.donors import borrowed_times, most_similar
 from sidewalk_robust_planner.learning.completion.evidence import WEEK_HOURS
 from sidewalk_robust_planner.learning.completion.scenario_table import ScenarioTable
 from sidewalk_robust_planner.learning.completion.seasonality import Seasonality
 from sidewalk_robust_planner.learning.corrections.shared import Corrections
-from sidewalk_robust_planner.learning.derived_spread import widened
 from sidewalk_robust_planner.learning.failures import Attempts, FailureRates
 from sidewalk_robust_planner.learning.model_zip import write_archive
 from sidewalk_robust_planner.learning.stops import StopHazard
@@ -34,8 +35,6 @@ from sidewalk_robust_planner.uncertainty.scenarios import Scenarios
 
 FORMAT_VERSION = 2
 COVARIATE_ARRAYS = ("length_m", "width_m", "pedestrians_per_day", "free_flow_s")
-# A segment counts as resized when its length changed by both of these.
-RESIZED_SHARE, RESIZED_M = 0.05, 0.5
 # Requests may name any parameters, so a long-lived planner keeps only so many of the quickly fitted sets.
 _QUICK_SETS_KEPT = 64
 
@@ -111,7 +110,7 @@ class Model:
         return np.divide(slow_s, free_flow_s, out=np.ones_like(slow_s), where=free_flow_s > 0)
 
     def save(self, path: str | Path) -> None:
-        """Write the table and the sets of `methods`, atomically."""
+        """Write the model with the sets of `methods`, atomically. Raises `InputError` if it cannot."""
         check_limit(path, self.scenarios.seconds.size, MAX_CELLS, "cells")
         header = {
             "format_version": FORMAT_VERSION,
@@ -166,7 +165,7 @@ class Model:
     def aligned(self, network: Network) -> "Model":
         """This model with exactly the network's segments, in its order."""
         covariates = Covariates.of(network, self.robot)
-        source = self._source_of(network)
+        source = places_in_model(self.segment_ids, self.covariates.length_m, network)
         if not np.array_equal(source, np.arange(len(self.segment_ids))):
             model = self.rearranged(network, source)
         elif not np.allclose(covariates.free_flow_s, self.scenarios.free_flow_s, rtol=1e-9, atol=0):
@@ -228,33 +227,3 @@ class Model:
             covariates=covariates,
             attempts=self.attempts.take(source),
         )
-
-    def _source_of(self, network: Network) -> Ints:
-        """Each of the network's segments' place in this model, or -1 if it is new or was resized."""
-        if network.segment_ids == self.segment_ids:
-            source = np.arange(len(self.segment_ids))
-        else:
-            place = {name: index for index, name in enumerate(self.segment_ids)}
-            source = np.array([place.get(name, -1) for name in network.segment_ids])
-        known = source >= 0
-        if 2 * known.sum() < len(source):
-            raise InputError(
-                f"the model knows only {known.sum()} of the network's {len(source)} segments, so it was "
-                "fitted for another network: fit one for this network"
-            )
-        was_m = self.covariates.length_m[source]
-        resized = known & (np.abs(network.length_m - was_m) > np.maximum(RESIZED_M, RESIZED_SHARE * was_m))
-        for changed, how in ((~known, "new"), (resized, "resized")):
-            if changed.any():
-                warnings.warn(
-                    f"segments that are {how} since the model was fitted borrow their times from similar "
-                    f"ones: {_listed(network.segment_ids[i] for i in np.flatnonzero(changed))}",
-                    InputWarning,
-                    stacklevel=3,
-                )
-        return np.where(resized, -1, source)
-
-
-def _listed(names: Iterable[str]) -> str:
-    quoted = [f'"{name}"' for name in names]
-    return ", ".join(quoted[:3]) + (f" and {len(quoted) - 3} more" if len(quoted) > 3 else "")

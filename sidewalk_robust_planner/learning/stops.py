@@ -95,5 +95,5 @@ def _ordinary_quantile(values: Floats, group: Ints, share: float, *, otherwise: 
     """For each value, a quantile of its group's values but the largest, or `otherwise` if it is alone."""
     sizes = np.bincount(group)
     place = np.cumsum(sizes) - sizes + (share * (sizes - 2)).astype(np.intp)
-    rising = values[np.lexsort((values, group))]
+    rising = np.concatenate([np.sort(each) for each in np.split(values[np.argsort(group)], np.cumsum(sizes))])
     return np.where(sizes > 1, rising.take(place, mode="clip"), otherwise)[group]

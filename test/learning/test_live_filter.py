@@ -70,7 +70,7 @@ def test_the_rate_of_fading_is_learned(time_scale_s, as_log):
         assert planner.plan("0", "1", depart=when(NOON + age_s)).mean_s == pytest.approx(expected, abs=1)
 
 
-def test_a_street_whose_delays_last_is_told_from_one_whose_delays_are_luck():
+def test_a_street_whose_delays_last_is_told_from_one_whose_delays_are_chance():
     network = chain(6)
     seconds = np.hstack([drifting(chain(3), HOUR), drifting(chain(3), 1, seed=1)])
     planner = srp.Planner(network, srp.fit(network, wide(network, seconds, 300 * np.arange(6000))))

@@ -111,6 +111,8 @@ class Evidence:
 
     def weight(self, at_s: Floats, simulated: Bools) -> Floats:
         """1 for the newest evidence and half as much every half-life back. Simulations have no age."""
+        if simulated.all():
+            return np.ones(len(at_s))
         age_s = np.where(simulated | np.isnan(at_s), 0, self._newest_s - at_s)
         return np.exp2(-np.clip(age_s / EVIDENCE.half_life_s, 0, 40))
 

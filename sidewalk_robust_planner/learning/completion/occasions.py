@@ -60,7 +60,9 @@ class _Level(NamedTuple):
     """The bins that hold any cell, each with its count, and each cell's place among them."""
 
     bin_of_hour: Ints
+    used: Ints
     bins: Ints
+    """Each is its column times the length of `used`, plus its place there."""
     columns: Runs
     place: Ints
     counts: Ints
@@ -73,10 +75,14 @@ class _Levels:
 
     def __init__(self, hour: Ints, column: Ints, columns: int, caution: float) -> None:
         self._columns, self._caution, self._levels = Runs(column, columns), caution, []
+        hours, which_hour = distinct(hour)
         for level in _LEVELS:
-            bins, place = distinct(column * WEEK_HOURS + level[hour])
-            runs, counts = Runs(bins // WEEK_HOURS, columns), np.bincount(place)
-            self._levels.append(_Level(level, bins, runs, place, counts, runs.sums(counts * (counts - 1.0))))
+            used, number = distinct(level[hours])
+            bins, place = distinct(column * len(used) + number[which_hour])
+            runs, counts = Runs(bins // len(used), columns), np.bincount(place)
+            self._levels.append(
+                _Level(level, used, bins, runs, place, counts, runs.sums(counts * (counts - 1.0)))
+            )
 
     def add_repeating(self, cells: Floats, pattern: Floats) -> None:
         """Move the bins' effects, mean × τ² / (τ² + σ² / n), from the cells to `pattern[hour, column]`.
@@ -103,6 +109,6 @@ class _Levels:
             noise = np.maximum(noise[column], scatter / np.maximum(counts - 1, 1))
             effects = sums * signal[columns][column] / (counts * signal[columns][column] + noise + 1e-12)
             by_bin = np.zeros((WEEK_HOURS, len(columns)))
-            by_bin[level.bins[own_bins] % WEEK_HOURS, column] = effects
+            by_bin[level.used[level.bins[own_bins] % len(level.used)], column] = effects
             pattern[:, columns] += by_bin[level.bin_of_hour]
             cells[own_cells] -= effects[place]

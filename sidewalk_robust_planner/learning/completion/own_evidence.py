@@ -54,8 +54,8 @@ def table_strength(table: ScenarioTable, seasonality: Seasonality | None, eviden
         if seasonality is not None:
             usual_s /= seasonality.mean[:, some].T.take(table.hours, axis=1)
             seconds = seconds / seasonality.mean[evidence.log_hours[places], some[:, None]]
-        usual = np.log(np.sort(usual_s) + _OFFSET_S)
-        blurred = np.sort(usual + error)
+        usual = np.log(np.sort(usual_s.astype(np.float32)) + _OFFSET_S)
+        blurred = np.sort(usual + error.astype(np.float32)).astype(float)
         # A few readings need no fine figure for what they are compared with.
         step = 5 if seconds.shape[1] < 50 else 1
         expected, found = (

@@ -100,11 +100,12 @@ def batches(segments: Ints, width: int) -> Iterator[Ints]:
 
 def distinct(values: Ints) -> tuple[Ints, Ints]:
     """`np.unique` with its inverse, which needs no sort where the values lie close together."""
-    least = values.min(initial=np.iinfo(np.int64).max)
-    if not len(values) or values.max() - least > 10 * len(values):
+    if not len(values) or (span := values.max() - (least := values.min())) > 10 * len(values):
         return np.unique(values, return_inverse=True)
-    present = np.zeros(values.max() - least + 1, dtype=bool)
+    present = np.zeros(span + 1, dtype=bool)
     present[offsets := values - least] = True
+    if present.all():
+        return np.arange(least, least + span + 1), offsets
     found, places = np.flatnonzero(present), np.empty(len(present), dtype=np.intp)
     places[found] = np.arange(len(found))
     return found + least, places[offsets]

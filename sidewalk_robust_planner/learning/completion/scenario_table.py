@@ -25,6 +25,6 @@ class ScenarioTable(NamedTuple):
         mean_s = seconds.mean(axis=1, keepdims=True)
         if seasonality is None:
             return seconds - mean_s
-        seconds -= mean_s * seasonality.mean[:, segments].T[:, self.hours]
-        seconds /= seasonality.spread[:, segments].T[:, self.hours]
+        seconds -= mean_s * seasonality.mean.take(segments, axis=1)[self.hours].T
+        seconds /= seasonality.spread.take(segments, axis=1)[self.hours].T
         return seconds - seconds.mean(axis=1, keepdims=True)

@@ -29,6 +29,8 @@ class TableParams:
     drawn_cells: int = 6_000_000
     """A larger network gets fewer, to spare a robot's time and memory, down to `fewest_drawn`."""
     fewest_drawn: int = 300
+    scenarios_for_scores: int = 40
+    """So many quantiles of a row rank its readings well enough to show their correlation."""
     constant_prior_spread: float = 0.02
     """Given to a prior that never varies: about the error of a logged time."""
 
@@ -69,7 +71,7 @@ def from_log(
     table = ScenarioTable(np.empty((count, rows)), np.random.default_rng(0).permutation(hours))
     pool = EmpiricalPrior(network, covariates, evidence.logged)
     groups = [np.flatnonzero(pool.too_narrow), np.flatnonzero(~pool.too_narrow)]
-    copula = _Copula(network, covariates, evidence, seasonality, pool.of)
+    copula = _Copula(network, covariates, evidence, seasonality, pool.of, pool.of)
     for segments, posteriors, ranking in copula.ranked(groups, table.hours, None):
         table.seconds[segments] = posteriors.scenarios(ranking)
     return table
@@ -93,8 +95,14 @@ def add_log(
     # Rewritten segments stay slow in the scenarios in which the rest of the network is.
     residuals_s = table.residuals_s(np.arange(0, len(strength), 1 + len(strength) // 1000), seasonality)
     common = rank_scores((residuals_s / (residuals_s.std(axis=1, keepdims=True) + 1e-3)).sum(axis=0))
+    step = max(len(table.hours) // TABLE.scenarios_for_scores, 1)
     copula = _Copula(
-        network, covariates, evidence, seasonality, lambda j: Posteriors.of(table.seconds[j], strength[j])
+        network,
+        covariates,
+        evidence,
+        seasonality,
+        lambda j: Posteriors.of(table.seconds[j], strength[j]),
+        lambda j: Posteriors.of(np.sort(table.seconds[j])[:, step // 2 :: step], strength[j]),
     )
     for segments, posteriors, ranking in copula.ranked([own], table.hours, common):
         kept = (strength[segments] / posteriors.weights.sum(axis=1))[:, None]
@@ -121,6 +129,8 @@ class _Copula:
     evidence: Evidence
     seasonality: Seasonality | None
     before: Callable[[Ints], Posteriors]
+    roughly_before: Callable[[Ints], Posteriors]
+    """The same in fewer atoms, which do for scoring the readings."""
 
     def ranked(
         self, groups: Sequence[Ints], hours: Ints, common: Floats | None
@@ -151,6 +161,8 @@ class _Copula:
         for group in groups:
             for some, _, weights, places in evidence.logged(group[evidence.log_counts[group] > 0], width):
                 seconds = adjusted_s[places]
-                posteriors = self.before(some).updated(seconds, weights, self.covariates.free_flow_s[some])
+                posteriors = self.roughly_before(some).updated(
+                    seconds, weights, self.covariates.free_flow_s[some]
+                )
                 scores[places] = normal_scores(posteriors.shares_below(seconds))
         return scores

@@ -19,7 +19,7 @@ class CorrectionParams:
     """Elsewhere an extra wait is only a turn or a rough surface."""
     wait_odds: float = 1 / 3
     """The odds that a kind has an extra wait at all, or that the signals are wrong. Other odds are even."""
-    doubt: float = 0.3
+    spike: float = 0.3
     """Once any term is needed, a pace or delay term that is not keeps this share of its `sd`."""
     wait_variation: float = 0.5
     """A wait's standard deviation over its mean, until a few readings show it."""

@@ -123,9 +123,9 @@ class _Regression:
         covariance = np.zeros_like(fit.information)
         if kept.any():
             # A prior that is wrong in one way is not taken as exact on pace and delays.
-            doubted = ~kept & (np.arange(len(kept)) < _WAITS)
-            information = fit.information + np.diag(doubted / (CORRECTIONS.doubt * self._prior_sd) ** 2)
-            block = np.ix_(kept | doubted, kept | doubted)
+            spiked = ~kept & (np.arange(len(kept)) < _WAITS)
+            information = fit.information + np.diag(spiked / (CORRECTIONS.spike * self._prior_sd) ** 2)
+            block = np.ix_(kept | spiked, kept | spiked)
             covariance[block] = np.linalg.inv(information[block])
         return covariance @ fit.score, covariance
 

@@ -98,7 +98,7 @@ def test_trips_made_only_in_the_rush_do_not_count_the_rush_twice():
     assert short_way(planner, when(11 * HOUR)).mean_s == pytest.approx(80, rel=0.1)
 
 
-def test_a_rhythm_too_faint_for_one_segment_is_learned_from_all_and_leaves_no_correlation_behind():
+def test_a_profile_too_faint_for_one_segment_is_learned_from_all_and_leaves_no_correlation_behind():
     network, at_s = chain(60), shuffled_week(300)
 
     def simulated(at_s, seed):
