@@ -1,17 +1,19 @@
 """Gazebo as a second opinion on the simulated prior, and the speed of the loop.
 
-    scripts/run python benchmarks/gazebo_trips.py [--quick] [--only trips|speed]
+    scripts/run python benchmarks/gazebo_trips.py [--quick] [--only trips|speed] [--keep FOLDER]
 
 The crowd is our own in both, so this checks the robot and the loop, not the pedestrians.
 """
 
 import argparse
+import json
 import os
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,14 +32,14 @@ from gazebo_loop import gazebo_loop
 
 MIDDLE, RADIUS_M = srp.LatLon(60.16766, 24.94567), 40.0
 """Where Mikonkatu meets the Esplanade: the corners of four blocks, with crossings between them."""
-SHORTEST_M, LONGEST_M = 30.0, 60.0
+SHORTEST_M, LONGEST_M = 25.0, 45.0
 START_TIME = "2025-06-13T12:00"
 
 
 class Trip(NamedTuple):
     start: str
     goal: str
-    depart: datetime
+    depart_s: float
     seconds: float
     bumps: int
 
@@ -68,29 +70,31 @@ def tour(network: Network, count: int) -> Iterator[str]:
 
 
 def drive(network: Network, count: int, folder: Path) -> list[Trip]:
-    """Drive twice `count` trips. The log has the times of the first half alone."""
-    start, *goals = tour(network, 2 * count)
+    """Twice `count` trips, after any that the folder has. The log has the times of the first half alone."""
+    places, record = list(tour(network, 2 * count)), folder / "trips.json"
+    trips = [Trip(*row) for row in json.loads(record.read_text())] if record.exists() else []
+    if len(trips) >= 2 * count:
+        return trips
     srp.save_network(network, folder / "blocks.geojson")
-    write_world(network, folder / "blocks.sdf", start=start, pedestrians=20)
-    trips = []
+    write_world(network, folder / "blocks.sdf", start=places[len(trips)], pedestrians=20)
+    start_time = datetime.fromtimestamp(trips[-1].depart_s + 300, UTC).isoformat() if trips else START_TIME
     assert network.xy is not None
     with gazebo_loop(folder / "blocks.sdf", gazebo_variables()) as loop:
         loop.start_nodes(
             {"network": folder / "blocks.geojson", "log": folder / "trips.sqlite", "radius_m": 25.0},
-            gazebo_relay={"start_time": START_TIME},
+            gazebo_relay={"start_time": start_time},
+            crossing_guard=None,
         )
-        loop.start_gazebo(5)
+        loop.start_gazebo(8)
         loop.wait_until_ready()
-        for number, goal in enumerate(goals, 1):
-            done = loop.deliver(tuple(network.xy[network.node_index[goal]].tolist()))
-            trips.append(
-                Trip(start, goal, datetime.fromtimestamp(done.track[0, 0], UTC), done.seconds, done.bumps)
-            )
-            print(f"{number}: {done.route.length_m:.0f} m in {done.seconds:.1f} s", file=sys.stderr)
-            start = goal
-            if number == count:
+        for start, goal in pairwise(places[len(trips) :]):
+            if len(trips) >= count and not loop.programs["segment_logger"].stopped:
                 loop.logged()
                 loop.programs["segment_logger"].stop()
+            done = loop.deliver(tuple(network.xy[network.node_index[goal]].tolist()))
+            trips.append(Trip(start, goal, done.track[0, 0], done.seconds, done.bumps))
+            record.write_text(json.dumps(trips))
+            print(f"Trip {len(trips)}: {done.route.length_m:.0f} m in {done.seconds:.1f} s", file=sys.stderr)
     return trips
 
 
@@ -115,7 +119,7 @@ def compare(network: Network, trips: list[Trip], log: Path, scenarios: int) -> N
         rows = ("prior", before, "first", trips[:half]), ("prior", before, "further", trips[half:])
         for label, model, which, some in (*rows, ("learned", after, "further", trips[half:])):
             planner = srp.Planner(network, model)
-            routes = [planner.plan(trip.start, trip.goal, "free_flow", depart=trip.depart) for trip in some]
+            routes = [planner.plan(trip.start, trip.goal, "free_flow", depart=datetime.fromtimestamp(trip.depart_s, UTC)) for trip in some]
             driven_s = np.array([trip.seconds for trip in some])
             expected_s, promised_s = np.array([(route.mean_s, route.quantile_s(0.9)) for route in routes]).T
             print(
@@ -180,9 +184,11 @@ def main() -> None:
     parser.add_argument(
         "--trips", type=int, default=20, help="to learn from; as many further ones are driven"
     )
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the trips there, and go on from them")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+        folder = options.keep or Path(name)
+        folder.mkdir(parents=True, exist_ok=True)
         if options.only != "speed":
             network = few_blocks()
             trips = drive(network, 1 if options.quick else options.trips, folder)

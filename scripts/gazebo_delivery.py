@@ -46,6 +46,7 @@ class Busiest:
         place = (people[:, :2] - (x, y)) @ [1, 1j] * np.exp(-1j * yaw)
         # Whoever is just behind would stand in front of the camera.
         score = np.exp(-np.abs(place - 3) / 5).sum() * (np.abs(place + 2.5) > 2.5).all()
+        score *= 4 if z < -0.02 else 1  # On a crossing, the picture shows the kerbs and the road too.
         if score > self._most:
             self._most, self.robot, self.people = score, (x, y, z, yaw), people
 

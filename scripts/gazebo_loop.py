@@ -77,8 +77,8 @@ class GazeboLoop:
         command += [] if self._window else ["-s", "--headless-rendering"]
         self.gazebo = Program(command, self._world.with_name("gazebo.log"), variables)
 
-    def start_nodes(self, shared: Mapping[str, object], **own: Mapping[str, object]) -> None:
-        """Each node takes those of the `shared` parameters that it declares, and the ones under its name."""
+    def start_nodes(self, shared: Mapping[str, object], **own: Mapping[str, object] | None) -> None:
+        """Each node takes the `shared` parameters that it declares, and its own. None leaves it out."""
         defaults: dict[str, dict[str, object]] = {
             "gazebo_relay": {"lockstep": not self._window, "rate_hz": RATE_HZ, "use_sim_time": False},
             "gazebo_bridge": {"world": self._world, "timeout_s": 1.0, "use_sim_time": True},
@@ -90,12 +90,14 @@ class GazeboLoop:
             "segment_logger": {"pose_source": "fix"},
         }
         for name, parameters in defaults.items():
+            if (chosen := own.get(name, {})) is None:
+                continue
             values = {
                 "use_sim_time": True,
                 "pose_source": "odom",
                 **shared,
                 **parameters,
-                **own.get(name, {}),
+                **chosen,
             }
             variables = self.variables if name.startswith("gazebo") else None
             self.programs[name] = self.nodes.ros.start(name, values, environment=variables)
@@ -108,7 +110,8 @@ class GazeboLoop:
             ("segment_logger: matching", "on the network"),
             ("gazebo_bridge: gazebo", "following"),
         ):
-            self.wait_for(f'"{subject}: {message}"', lambda: self.nodes.reads(subject, message))  # noqa: B023
+            if subject.partition(":")[0] in self.programs:
+                self.wait_for(f'"{subject}: {message}"', lambda: self.nodes.reads(subject, message))  # noqa: B023
 
     def wait_for(self, what: str, condition: Any) -> Any:
         def met() -> Any:

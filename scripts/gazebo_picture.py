@@ -17,7 +17,7 @@ PATIENCE_S = 300.0
 SENSORS = """<plugin filename="gz-sim-sensors-system" name="gz::sim::systems::Sensors">
   <render_engine>ogre2</render_engine></plugin>"""
 CAMERA = """<model name="camera"><static>true</static><pose/><link name="link">
-  <sensor name="camera" type="camera"><always_on>true</always_on><update_rate>2</update_rate><camera>
+  <sensor name="camera" type="camera"><topic>camera</topic><update_rate>2</update_rate><camera>
     <horizontal_fov>1.15</horizontal_fov><image><width>1280</width><height>640</height></image>
     <clip><near>0.3</near><far>600</far></clip><save enabled="true"><path/></save>
   </camera></sensor></link></model>"""
@@ -33,16 +33,20 @@ def photograph(
         _staged(world, robot, people, folder).write(folder / "still.sdf")
         command = ["gz", "sim", "-s", "-r", "--headless-rendering", str(folder / "still.sdf")]
         gazebo = Program(command, folder / "log", {**os.environ, **variables})
+        # A camera renders only while someone listens.
+        listening = ["gz", "topic", "--echo", "--topic", "/camera", "-n", "3"]
+        listener = Program(listening, Path(os.devnull), {**os.environ, **variables})
         deadline = time.monotonic() + PATIENCE_S
         try:
             # A file is whole once the next has been begun.
-            while len(frames := sorted(folder.glob("*.png"))) < 3:
+            while len(frames := sorted(folder.glob("*.png"))) < 2:
                 if gazebo.process.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"Gazebo cannot render here, which needs EGL: {gazebo.output[:300]}")
                 time.sleep(0.2)
         finally:
+            listener.stop()
             gazebo.stop()
-        shutil.copy(frames[1], picture)
+        shutil.copy(frames[0], picture)
 
 
 def _staged(world: Path, robot: Sequence[float], people: Floats, folder: Path) -> ElementTree.ElementTree:
@@ -56,7 +60,7 @@ def _staged(world: Path, robot: Sequence[float], people: Floats, folder: Path) -
         poses[place.name] = (place.x, place.y, place.z, 0.0, 0.0, place.yaw)
     # From behind and above the heads, nearly along the way, where no building can be.
     view = yaw + 0.2
-    poses["camera"] = (x - 4.5 * math.cos(view), y - 4.5 * math.sin(view), 3.0, 0.0, 0.36, view - 0.1)
+    poses["camera"] = (x - 5.0 * math.cos(view), y - 5.0 * math.sin(view), 2.7, 0.0, 0.25, view - 0.1)
     for name, pose in poses.items():
         scene.findall(f"model[@name='{name}']/pose")[0].text = " ".join(map(str, pose))
     scene.findall(".//save/path")[0].text = str(folder)
