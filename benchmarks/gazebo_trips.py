@@ -22,6 +22,7 @@ import numpy as np
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.crowd.campaign.simulation import simulate
 from sidewalk_robust_planner.crowd.gazebo.world import write_world
+from sidewalk_robust_planner.crowd.manoeuvres import manoeuvres_s
 from sidewalk_robust_planner.network.example import example_path
 from sidewalk_robust_planner.network.graph import Network, Segment
 from sidewalk_robust_planner.network.robot import Robot, load_robot
@@ -103,14 +104,18 @@ def compare(network: Network, trips: list[Trip], log: Path, scenarios: int) -> N
     mean_s, bumps = np.mean([trip.seconds for trip in trips]), sum(trip.bumps for trip in trips)
     print(f"{len(trips)} trips of {mean_s:.1f} s on {len(network.segments)} segments, with {bumps} bumps.")
     print(f"The first {half} logged {len(logged)} times from GPS.\n")
+    limited = load_robot(example_path().parent / "robots" / "gazebo.yaml")
+    planner, lost_s = srp.Planner(network), manoeuvres_s(network, limited)
+    free = [planner.plan(trip.start, trip.goal) for trip in trips]
+    free_s = np.mean([route.mean_s for route in free])
+    bends_s = np.mean([sum(lost_s[leg.segment] for leg in route.legs) for route in free])
+    print(f"A trip takes {mean_s - free_s:.1f} s over its free flow of {free_s:.1f} s. By gazebo.yaml,")
+    print(f"start and stop cost {limited.start_and_stop_s:.1f} s, and ramps and corners {bends_s:.1f} s.\n")
     print(
         "| Robot | Model | Trips | Gazebo over the expected time | 90% promise held | Promise over expected |"
     )
     print("|---|---|---|---|---|---|")
-    for name, robot in (
-        ("paper's", Robot()),
-        ("gazebo.yaml", load_robot(example_path().parent / "robots" / "gazebo.yaml")),
-    ):
+    for name, robot in (("paper's", Robot()), ("gazebo.yaml", limited)):
         prior = simulate(network, scenarios=scenarios, robot=robot).times
         before, after = (
             srp.fit(network, prior, robot=robot),
@@ -119,7 +124,12 @@ def compare(network: Network, trips: list[Trip], log: Path, scenarios: int) -> N
         rows = ("prior", before, "first", trips[:half]), ("prior", before, "further", trips[half:])
         for label, model, which, some in (*rows, ("learned", after, "further", trips[half:])):
             planner = srp.Planner(network, model)
-            routes = [planner.plan(trip.start, trip.goal, "free_flow", depart=datetime.fromtimestamp(trip.depart_s, UTC)) for trip in some]
+            routes = [
+                planner.plan(
+                    trip.start, trip.goal, "free_flow", depart=datetime.fromtimestamp(trip.depart_s, UTC)
+                )
+                for trip in some
+            ]
             driven_s = np.array([trip.seconds for trip in some])
             expected_s, promised_s = np.array([(route.mean_s, route.quantile_s(0.9)) for route in routes]).T
             print(
@@ -184,7 +194,9 @@ def main() -> None:
     parser.add_argument(
         "--trips", type=int, default=20, help="to learn from; as many further ones are driven"
     )
-    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the trips there, and go on from them")
+    parser.add_argument(
+        "--keep", type=Path, metavar="FOLDER", help="keep the trips there, and go on from them"
+    )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = options.keep or Path(name)

@@ -101,11 +101,16 @@ class GazeboRelay(Node):
         declare("lockstep", False, "Whether Gazebo waits for a command after each pose")
 
     def _fixed_frames(self) -> Any:
-        """Nav2 wants an `odom` frame. The pose is the true one, so that frame is the map's."""
-        odom, scan = TransformStamped(child_frame_id="odom"), TransformStamped(child_frame_id="base_scan")
-        odom.header.frame_id, scan.header.frame_id = self._frames
-        scan.transform.translation.z = LIDAR_HEIGHT_M
-        return TFMessage(transforms=[odom, scan])
+        """The frames that Nav2's stock parameters name. The pose is true, so `odom` is the map."""
+        fixed = {
+            name: TransformStamped(child_frame_id=name) for name in ("odom", "base_footprint", "base_scan")
+        }
+        for name, transform in fixed.items():
+            transform.header.frame_id = self._frames[name != "odom"]
+        fixed["base_scan"].transform.translation.z = LIDAR_HEIGHT_M
+        return TFMessage(
+            transforms=[each for each in fixed.values() if each.child_frame_id not in self._frames]
+        )
 
     def _forward(self, kind: str, topic: str, frame: str, convert: Callable[[Header, Any], Any]) -> None:
         def relay(reading: Any) -> None:
