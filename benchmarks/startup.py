@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -108,7 +109,7 @@ def median_s(calls: list[Callable[[], object]]) -> float:
 
 
 def save_city(folder: Path) -> int:
-    grid = grids.grid(METROPOLIS, METROPOLIS)
+    grid = Network(replace(s, length_m=50.0) for s in grids.grid(METROPOLIS, METROPOLIS).segments)
     positions = {
         node: (50.0 * (int(node) % METROPOLIS), 50.0 * (int(node) // METROPOLIS)) for node in grid.node_ids
     }
