@@ -20,6 +20,7 @@ from sidewalk_robust_planner.network.graph import Network
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 QUICK = "--quick" in sys.argv
 METHODS = ("ellipsoidal",) if QUICK else ("ellipsoidal", "budgeted", "svc", "wasserstein")
+SCENARIOS = {"The example": 24 if QUICK else 168, "Helsinki": 42}
 PAIRS, DEPOTS, DOORS, ROUNDS = 300, 10, 200, 3 if QUICK else 7
 
 
@@ -112,9 +113,7 @@ def main() -> None:
     networks = {"The example": srp.load_network(example_path())}
     if DATA.is_dir() and not QUICK:
         networks["Helsinki"] = srp.import_map(DATA / "maps" / "helsinki.osm.pbf")
-    times = {
-        name: srp.simulate(network, scenarios=24 if QUICK else 168) for name, network in networks.items()
-    }
+    times = {name: srp.simulate(network, scenarios=SCENARIOS[name]) for name, network in networks.items()}
     if DATA.is_dir() and not QUICK:
         networks["Aarhus"] = srp.load_network(DATA / "aarhus" / "network.csv")
         times["Aarhus"] = srp.load_times(DATA / "aarhus" / "times.csv", networks["Aarhus"])
