@@ -40,6 +40,8 @@ class CorrectionParams:
     """Outliers at so many more places than one count half, since undriven streets will have their like."""
     street_m: float = 200.0
     """A jam is about a street long, so this much logged length is one witness against the robot."""
+    witnesses: tuple[float, float] = (1.5, 2.8)
+    """Corrections begin, and count in full, at so many equal segments or streets: two hint, three show."""
     significance: float = 2.0
     """Where nothing else was wrong, a spread between trips must be so many standard errors above 0."""
     most_trips: int = 1000

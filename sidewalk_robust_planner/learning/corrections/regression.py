@@ -39,7 +39,14 @@ def estimate_corrections(sample: Sample, network: Network, covariates: Covariate
         fit = regression.with_outliers(fit, more_places**2 / (more_places**2 + CORRECTIONS.outlier_places**2))
     coefficients, covariance = regression.selected(fit)
     typical = (sample.weights @ regression.terms) / (sample.weights @ regression.expected_s(coefficients))
-    return regression.corrections(coefficients, fit.ordinary, float(typical @ covariance @ typical))
+    # A log of one segment cannot tell the robot from the street. Blaming the robot would keep it there.
+    length_m = covariates.length_m[sample.segments]
+    witnesses = max(length_m.sum() ** 2 / (length_m @ length_m + 1e-9), length_m.sum() / CORRECTIONS.street_m)
+    if not (share := float(np.interp(witnesses, CORRECTIONS.witnesses, [0, 1]))):
+        return Corrections()
+    return regression.corrections(
+        share * coefficients, share * fit.ordinary, float(typical @ covariance @ typical)
+    )
 
 
 def _places(network: Network, segments: Ints) -> int:

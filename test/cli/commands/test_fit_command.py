@@ -55,7 +55,7 @@ def test_a_default_can_be_named_and_the_reference_solver_gives_the_same_set():
 
 
 def test_it_says_what_was_corrected_and_ends_with_a_command_that_works(capsys):
-    save_times(trips(["a1", "a2"], 1.25 * ordinary(NETWORK, 20)[:, :2]), "log.csv")
+    save_times(trips(NETWORK.segment_ids, 1.25 * ordinary(NETWORK, 20)), "log.csv")
     assert fit("log.csv --prior times.csv -o m") == 0
     said = capsys.readouterr()
     assert "corrected on all segments: driving x 1.2" in said.out

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from measured import HOUR, column, shuffled_week, simulated, street, trips, when
+from measured import HOUR, column, diamond, ordinary, shuffled_week, simulated, street, trips, when, wide
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.network.graph import Network
@@ -73,6 +73,14 @@ def test_one_jammed_street_says_nothing_about_the_robot():
     model = srp.fit(NETWORK, log_of(seconds), prior=PRIOR)
     assert model.scenarios.mean_s[80:] == pytest.approx(PRIOR.seconds[:, 80:].mean(axis=0), rel=0.01)
     assert column(model, "s32").mean() > 2 * PRIOR.seconds[:, 32].mean()
+
+
+@pytest.mark.parametrize("factor", [1.4, 1.7, 3])
+def test_a_robot_that_was_slow_on_the_only_sidewalk_it_knows_tries_another(factor):
+    network = Network([*diamond().segments, street("door", "t", "u", 3)])
+    log = trips(["a1", "door"], factor * ordinary(network, 5, seed=1)[:, [0, 4]])
+    model = srp.fit(network, log, prior=wide(network, ordinary(network, 200)))
+    assert srp.Planner(network, model).plan("s", "u").segments[0] == "b1"
 
 
 def test_a_slower_robot_keeps_the_priors_rush_hour():
