@@ -14,7 +14,7 @@ from sensor_msgs.msg import NavSatFix
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.crowd.gazebo.world import write_world
-from sidewalk_robust_planner.crowd.live.pavement import live_obstacles
+from sidewalk_robust_planner.crowd.live.pavement import live_obstacles, outlines
 from sidewalk_robust_planner.crowd.profile import CrowdProfile
 from sidewalk_robust_planner.ros.conversions import seconds_of
 
@@ -53,7 +53,8 @@ def test_the_robot_drives_round_a_box_on_the_line_and_arrives(trip):
     off_line_m = np.minimum(np.abs(boxes[:, 1]), np.abs(boxes[:, 1] - 12)) - boxes[:, 3] / 2
     assert off_line_m.min() < 0.2
     assert math.dist(trip.track[-1, 1:3], (42, 12)) < 1
-    assert trip.bumps == 0
+    apart_m = shapely.distance(shapely.points(trip.track[:, None, 1:3]), shapely.polygons(outlines(boxes)))
+    assert apart_m.min() > 0.538 / 2
 
 
 def test_it_stays_on_the_sidewalk_and_takes_the_ramps_down_to_the_road_and_up(trip):
