@@ -1,7 +1,7 @@
 """One delivery by three methods, each route timed on scenarios that the fit did not see."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,9 @@ from demo_example import Example
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.arrays import Floats
+from sidewalk_robust_planner.crowd.live.course import legs_of
 from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.network.legs import Leg
 from sidewalk_robust_planner.observations.times import WideTimes
 
 # Chosen because the three routes differ: the robust one goes round signals. On most trips two are the same.
@@ -36,6 +38,7 @@ class TimedRoute:
     length_m: float
     geometry: list[tuple[float, float]]
     seconds: Floats
+    legs: Sequence[Leg] = ()
 
     @property
     def mean_s(self) -> float:
@@ -58,7 +61,13 @@ def ask_library(network: Network, example: Example) -> Ask:
 def compare(network: Network, example: Example, ask: Ask) -> dict[str, TimedRoute]:
     unseen = srp.load_times(example.unseen, network)
     assert isinstance(unseen, WideTimes)
-    return {name: timed(ask(START, GOAL, method), unseen) for name, method in METHODS.items()}
+    routes = {}
+    for name, method in METHODS.items():
+        answer = ask(START, GOAL, method)
+        start, end = np.array(answer.geometry)[[0, -1]]
+        legs = legs_of(network, answer.segments, answer.shares, start, end)
+        routes[name] = replace(timed(answer, unseen), legs=legs)
+    return routes
 
 
 def timed(answer: Answer, times: WideTimes) -> TimedRoute:
