@@ -223,6 +223,7 @@ def main() -> None:
     for row in results(Trial(network, times.take(early), times.take(scored), pairs), 1 if quick else LOGS):
         print(f"| {' | '.join(row)} |", flush=True)
     if quick:
+        print("\nThat is one day and few pairs: enough to see that it runs, and too little to judge by.")
         return
     print_other_pairs(network, times.take(early), times.take(~early))
     print_validation(network, times.take(early))

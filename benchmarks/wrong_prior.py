@@ -132,6 +132,8 @@ def main() -> None:
     network = district(size.radius_m)
     prior = simulate(network, scenarios=size.scenarios).times
     print(f"{len(network.segments)} segments, {size.pairs} new pairs, mean and range of {size.logs} logs\n")
+    if size is QUICK:
+        print("That is enough to see that it runs, and too little to judge by.\n")
     print(
         f"| World | 90% promise kept, no log | After {TRIPS} trips | With `depart` | Error of the mean"
         " | True time of its routes, against no log |\n|---|---|---|---|---|---|"
