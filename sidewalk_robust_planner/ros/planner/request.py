@@ -136,7 +136,7 @@ class Request:
             return False
         assert not isinstance(start, int)
         assert not isinstance(goal, int)
-        return self._doors.goes_straight(robot.xy, start, door.xy, goal)
+        return self._doors.goes_straight(robot.xy, start, door.xy, goal, self.last_routes[0])
 
     def _first_route(self, start: int | Snap | None, goal: int | Snap) -> tuple[Route, list[Point]]:
         """The route to the first goal, and its line from the start."""

@@ -50,14 +50,19 @@ class Doors:
     def layer_of(self, spot: Spot) -> int:
         return self.network.segments[spot.segment].layer
 
-    def goes_straight(self, xy: Point, start: Snap | None, door: Point, goal: Snap) -> bool:
+    def goes_straight(
+        self, xy: Point, start: Snap | None, door: Point, goal: Snap, last: Route | None
+    ) -> bool:
         """Whether the robot is on the last stretch. Sent back to the network from there, it never arrives.
 
-        `start` is its own point on the network, and None if it is too far from there to have one.
+        `start` is its own point on the network, and None if it is too far from there to have one. `last` is
+        its last route to this door.
         """
-        if start is not None and self.layer_of(start.spots[0]) != self.layer_of(goal.spots[0]):
-            width_m = self.network.segments[start.spots[0].segment].width_m
-            if start.gap_m <= width_m:
+        layer = self.layer_of(goal.spots[0])
+        if start is not None and self.layer_of(start.spots[0]) != layer:
+            if last is not None and self._rest_is_on(layer, last, xy):
+                start = None  # The last stretch passes over that tunnel, or under that bridge.
+            elif start.gap_m <= self.network.segments[start.spots[0].segment].width_m:
                 return False
         from_network_m = math.inf if start is None else start.gap_m
         within_m = min(max(from_network_m, _PARAMS.on_stretch_m), self.off_route_m)
@@ -82,6 +87,13 @@ class Doors:
         if blocked and blocked.kind == LEVEL and self.network.segments[segment].layer == layer:
             return None  # The robot is on that bridge or in that tunnel, and its position is off.
         return blocked if blocked and blocked.unsafe else None
+
+    def _rest_is_on(self, layer: int, route: Route, xy: Point) -> bool:
+        if not route.legs:
+            return True
+        tracker = Tracker(self.network, route.legs)
+        tracker.follow(xy)
+        return all(self.network.segments[leg.segment].layer == layer for leg in tracker.remaining)
 
     def _point(self, spot: Spot) -> Point:
         x, y = line_of(self.network, [Leg(spot.segment, spot.fraction, spot.fraction)])[0].tolist()

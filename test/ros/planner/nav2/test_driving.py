@@ -177,6 +177,11 @@ def test_a_robot_stays_on_its_level_where_a_street_passes_over_its_tunnel(driver
     assert route.segments == ["s7"]
 
 
+def test_the_robot_reaches_a_door_whose_last_stretch_lies_over_a_tunnel(driver):
+    trace = driver.drive((52, 5), [(56.5, 0.1)], driver.to_pose, 0)
+    assert trace[:, 0].min() > 51
+
+
 def test_only_a_route_from_the_robot_for_a_controller_becomes_the_active_one(driver):
     active = driver.ros.listen(Route, "/active_route", LATCHED)
 
