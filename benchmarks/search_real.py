@@ -16,6 +16,7 @@ import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.network.example import example_path
 from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.observations.times import Times
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 QUICK = "--quick" in sys.argv
@@ -113,7 +114,9 @@ def main() -> None:
     networks = {"The example": srp.load_network(example_path())}
     if DATA.is_dir() and not QUICK:
         networks["Helsinki"] = srp.import_map(DATA / "maps" / "helsinki.osm.pbf")
-    times = {name: srp.simulate(network, scenarios=SCENARIOS[name]) for name, network in networks.items()}
+    times: dict[str, Times] = {
+        name: srp.simulate(network, scenarios=SCENARIOS[name]) for name, network in networks.items()
+    }
     if DATA.is_dir() and not QUICK:
         networks["Aarhus"] = srp.load_network(DATA / "aarhus" / "network.csv")
         times["Aarhus"] = srp.load_times(DATA / "aarhus" / "times.csv", networks["Aarhus"])

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sidewalk_robust_planner.crowd.travel_times import simulate
     from sidewalk_robust_planner.errors import Error, InputError, InputWarning, NoRoute
     from sidewalk_robust_planner.evaluation.comparison import evaluate
+    from sidewalk_robust_planner.evaluation.replay import replay
     from sidewalk_robust_planner.learning.fitting import fit
     from sidewalk_robust_planner.learning.model_file import load_model
     from sidewalk_robust_planner.network.formats.geojson import save_network
@@ -38,6 +39,7 @@ _HOMES = {
     "network.importing.maps": ("import_map",),
     "crowd.travel_times": ("simulate",),
     "evaluation.comparison": ("evaluate",),
+    "evaluation.replay": ("replay",),
     "network.frame": ("LatLon",),
     "network.formats.geojson": ("save_network",),
     "network.importing.layers.graphs": ("from_networkx",),
@@ -74,6 +76,7 @@ __all__ = [
     "load_model",
     "load_network",
     "load_times",
+    "replay",
     "save_network",
     "simulate",
     "to_networkx",

@@ -8,15 +8,15 @@ from typing import Annotated, Any
 
 import typer
 
-from sidewalk_robust_planner.cli.options import reads_tables
-from sidewalk_robust_planner.files.tables.reader import TableOptions, write_rows
-from sidewalk_robust_planner.network.formats.load import load_network
-from sidewalk_robust_planner.observations.load import long_table, save_times
 from sidewalk_robust_planner.cli.closing import conclude, printable
 from sidewalk_robust_planner.cli.commands.log_match import match
+from sidewalk_robust_planner.cli.options import reads_tables
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.files import kinds
 from sidewalk_robust_planner.files.outputs import check_outputs
+from sidewalk_robust_planner.files.tables.reader import TableOptions, write_rows
+from sidewalk_robust_planner.network.formats.load import load_network
+from sidewalk_robust_planner.observations.load import long_table, save_times
 from sidewalk_robust_planner.observations.log.merge import merge_logs
 from sidewalk_robust_planner.observations.log.trip_log import TripLog
 from sidewalk_robust_planner.observations.summary import summarise

@@ -75,7 +75,7 @@ def command(
         *(values.round(3).ravel().tolist() for values in seconds.values()),
         matrix.optimal.ravel().tolist(),
     ]
-    rows = ([*pair, *cells] for pair, *cells in zip(pairs, *columns, strict=True))
+    rows = ([*pair, *cells] for pair, cells in zip(pairs, zip(*columns, strict=True), strict=True))
     write_csv(output, ["from", "to", *seconds, "optimal"], rows)
 
     if (cut_off := np.flatnonzero(np.isinf(matrix.mean_s))).size:

@@ -92,7 +92,7 @@ def _ways(network: Network, kind: str) -> Any:
 def _buildings(network: Network, terrain: Terrain) -> Floats:
     """Cut back where a way leads through one, or where its assumed width overlaps the wall."""
     kept_clear = terrain.drivable.buffer(0.05, quad_segs=1)
-    blocks = [np.zeros((0, 3, 3))]
+    blocks: list[Floats] = [np.zeros((0, 3, 3))]
     for building in network.surroundings:
         if building.kind == BUILDING and building.layer == 0 and len(building.line) >= 4:
             plan = shapely.union_all(polygons_of(shapely.make_valid(shapely.Polygon(building.line))))

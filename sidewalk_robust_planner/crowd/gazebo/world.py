@@ -103,7 +103,9 @@ def _start_pose(
         if not room.is_empty:
             place = shapely.Point(shapely.shortest_line(room, place).coords[0])
             break
-    lines = [shapely.LineString(network.line(index)) for index in np.flatnonzero(network.length_m > 0)]
+    lines = [
+        shapely.LineString(network.line(index)) for index in np.flatnonzero(network.length_m > 0).tolist()
+    ]
     line = min(lines, key=place.distance)
     along = line.project(place)
     behind, ahead = line.interpolate(max(along - 0.5, 0)), line.interpolate(along + 0.5)

@@ -69,7 +69,7 @@ class Runs:
         self.sizes = np.diff(ends)
         self._starts = ends[:-1][self.sizes > 0]
 
-    def sums(self, values: Floats) -> Floats:
+    def sums(self, values: Floats | Ints) -> Floats:
         sums = np.zeros(len(self.sizes))
         sums[self.sizes > 0] = np.add.reduceat(values, self._starts)
         return sums

@@ -15,9 +15,14 @@ _SPAN_S = 10.0
 
 
 def flaw_of(
-    progress: Progress, entered_s: float, left_s: float, length_m: float, noise: PoseNoise, params: TimingParams
+    progress: Progress,
+    entered_s: float,
+    left_s: float,
+    length_m: float,
+    noise: PoseNoise,
+    params: TimingParams,
 ) -> Reason | None:
-    """Why the time between two moments is not that of one drive along a segment of that length, if it is not."""
+    """Why the time between two moments is not that of one drive along such a segment, if it is not."""
     if length_m < (0.01 if noise.precise else params.shortest_in_drifts * noise.drift_m):
         return Reason.TOO_SHORT
     if left_s <= entered_s or (not noise.precise and _leapt(progress, entered_s, left_s, noise)):
@@ -35,7 +40,9 @@ def flaw_of(
 def _leapt(progress: Progress, entered_s: float, left_s: float, noise: PoseNoise) -> bool:
     """A jump too small to tell from the noise between two poses still shows as an impossible speed."""
     error_m = 1.2 * noise.jitter_m * math.sqrt(noise.interval_s) + 2.5 * noise.drift_m
-    return bool(progress.gains_m(_SPAN_S, entered_s, left_s).max() > 1.1 * _SPAN_S * noise.cruise_mps + error_m)
+    return bool(
+        progress.gains_m(_SPAN_S, entered_s, left_s).max() > 1.1 * _SPAN_S * noise.cruise_mps + error_m
+    )
 
 
 def _went_back(

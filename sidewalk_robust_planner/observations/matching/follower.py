@@ -12,8 +12,8 @@ from sidewalk_robust_planner.observations.matching.cells import Cells
 from sidewalk_robust_planner.observations.matching.drive import Drive, Traversal
 from sidewalk_robust_planner.observations.matching.params import MatchParams
 from sidewalk_robust_planner.observations.matching.pose_noise import Pose, PoseNoise
-from sidewalk_robust_planner.observations.matching.turns import Turns
 from sidewalk_robust_planner.observations.matching.reasons import Reason
+from sidewalk_robust_planner.observations.matching.turns import Turns
 from sidewalk_robust_planner.observations.matching.viterbi import Decoder, Match
 
 
@@ -83,7 +83,9 @@ class Follower:
     def _decode(self) -> None:
         """Give the decoder the mean of the next step's poses."""
         noise, first = self._noise, len(self.poses) - self._undecoded
-        step = self.poses[first : bisect.bisect_left(self.poses, (self.poses[first][0] + self._params.viterbi.step_s,))]
+        step = self.poses[
+            first : bisect.bisect_left(self.poses, (self.poses[first][0] + self._params.viterbi.step_s,))
+        ]
         self._undecoded -= len(step)
         noise.refresh()
         mean = np.array([sum(values) for values in zip(*step, strict=True)]) / len(step)
@@ -107,7 +109,9 @@ class Follower:
             if drive and match.entered is not None and match.at_s - drive.since_s < longest_s:
                 drive.extend(match)
             else:
-                turned = drive is not None and self._cells.reverses(self._cells.arc_of(match.cell), drive.last_arc)
+                turned = drive is not None and self._cells.reverses(
+                    self._cells.arc_of(match.cell), drive.last_arc
+                )
                 self._time(ended=True, turned=turned)
                 if turned and (so_far := self.back_outs.so_far()):
                     self._on_untimed(so_far[0].at_s, match.at_s, Reason.TURNED_BACK)
@@ -119,7 +123,9 @@ class Follower:
             del self.poses[: bisect.bisect_left(self.poses, (self._drive.since_s,))]
 
     def _time(self, *, ended: bool, turned: bool = False) -> None:
-        for traversal in self._drive.traversals(self.poses, ended=ended, turned=turned) if self._drive else ():
+        for traversal in (
+            self._drive.traversals(self.poses, ended=ended, turned=turned) if self._drive else ()
+        ):
             self._on_found(traversal)
 
     def _reset(self) -> None:

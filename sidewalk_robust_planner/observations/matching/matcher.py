@@ -44,7 +44,8 @@ class Matcher:
         self.paused = False
         self._mission = Mission(self._cells)
         self._follower = Follower(
-self._cells, self.noise, self._mission.planned, self._params, self._record, on_untimed        )
+            self._cells, self.noise, self._mission.planned, self._params, self._record, on_untimed
+        )
         self._last_s: float | None = None
         self._stray = False
         self._trip: str | None = None
@@ -147,7 +148,9 @@ self._cells, self.noise, self._mission.planned, self._params, self._record, on_u
 
     def _goal_radius_m(self) -> float:
         noise = self.noise
-        return self._params.timing.at_goal_m + 3 * math.hypot(noise.drift_m, noise.jitter_m) * (not noise.precise)
+        return self._params.timing.at_goal_m + 3 * math.hypot(noise.drift_m, noise.jitter_m) * (
+            not noise.precise
+        )
 
     def _record(self, found: Traversal | Attempt) -> None:
         if isinstance(found, Attempt):

@@ -158,6 +158,6 @@ def _cheapest(found: Hypotheses, params: ViterbiParams) -> tuple[Hypotheses, tup
     places = np.argsort(np.argsort(firsts))[groups]
     extra = cost[order] - cost[order[firsts[groups]]]
     near = (extra < params.doubtful_cost) & (places < params.beam_width)
-    kept = order[np.sort(firsts)[:params.beam_width]]
+    kept = order[np.sort(firsts)[: params.beam_width]]
     best = Hypotheses._make(values.take(kept, axis=0) for values in found._replace(cost=cost))
     return best, (places[near], found.parents[order[near]], extra[near])

@@ -27,7 +27,7 @@ class Reach:
         self._beyond = functools.lru_cache(4096)(self._search)
 
     def moves(self, starts: Ints, within_m: int) -> tuple[Ints, Ints, Floats]:
-        """Every move of up to that distance, standing included: its place in `starts`, its cell, its length."""
+        """Every move up to that distance, standing included: its place in `starts`, cell and length."""
         following, cell_m = self._cells.rest_of_arc(starts)
         # Cells are at least three quarters of a metre long where an arc has several.
         ranks = np.arange(4 * within_m // 3 + 1)

@@ -15,13 +15,13 @@ from sidewalk_robust_planner.observations.log.writer import LogWriter
 from sidewalk_robust_planner.observations.matching.matcher import Matcher
 from sidewalk_robust_planner.observations.matching.params import PoseParams
 from sidewalk_robust_planner.observations.matching.reasons import Reason
-from sidewalk_robust_planner.ros.logger.driven_route import DrivenRoute
-from sidewalk_robust_planner.ros.logger.reports import Reports
 from sidewalk_robust_planner.observations.times import SegmentTime
 from sidewalk_robust_planner.ros.conversions import time_of
 from sidewalk_robust_planner.ros.diagnostics import Diagnostics
+from sidewalk_robust_planner.ros.logger.driven_route import DrivenRoute
 from sidewalk_robust_planner.ros.logger.refit import RefitFiles
 from sidewalk_robust_planner.ros.logger.refit_service import RefitService
+from sidewalk_robust_planner.ros.logger.reports import Reports
 from sidewalk_robust_planner.ros.parameters import Parameters
 from sidewalk_robust_planner.ros.poses import MapPose, PoseSource
 from sidewalk_robust_planner.ros.qos import RELIABLE

@@ -6,6 +6,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
+from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.crowd.gazebo.follower import PurePursuit, RobotState
 from sidewalk_robust_planner.crowd.live.crowd import JUMP_S
 from sidewalk_robust_planner.msg import Crowd
@@ -34,7 +35,8 @@ class PathFollower(Node):
         self._lockstep = parameters.declare("lockstep", False, "Whether to answer each pose even when idle")
         self._follower = PurePursuit(network, robot=robot, crowd=crowd, seed=seed)
         self._odometry: Odometry | None = None
-        self._people, self._people_s = np.zeros((0, 5)), 0.0
+        self._people: Floats = np.zeros((0, 5))
+        self._people_s = 0.0
         self._trips = Trips(self, parameters, self._diagnostics, network, self._halt, self._drive)
         self._hold = Hold(self, lambda: self._follower.driven_m)
         self._commands = self.create_publisher(Twist, "cmd_vel", 10)

@@ -101,9 +101,10 @@ class Trips:
             self._asked.add_done_callback(self._on_answer)
 
     def _on_answer(self, asked: Future) -> None:
-        if asked is not self._asked:
+        if self._asked is None or asked is not self._asked:
             return
-        answer, self._asked = asked.result(), None
+        self._asked = None
+        answer = asked.result()
         if answer.error_code == PlanRoute.Response.NOT_READY:
             self._due_at = -math.inf
             self.report("warn", "waiting for the planner to become active")
