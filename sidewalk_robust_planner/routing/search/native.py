@@ -34,7 +34,7 @@ def _borrowing(_: Any, arguments: Any) -> Any:
             array.meminfo = cgutils.get_null_value(array.meminfo.type)
             return array._getvalue()
         if isinstance(kind, types.BaseTuple):
-            parts = zip(kind, cgutils.unpack_tuple(builder, value, len(kind)), strict=True)
+            parts = zip(kind.types, cgutils.unpack_tuple(builder, value, len(kind)), strict=True)  # type: ignore[attr-defined]
             return context.make_tuple(builder, kind, [uncounted(context, builder, *part) for part in parts])
         return value
 
