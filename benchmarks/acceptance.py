@@ -27,7 +27,7 @@ from sidewalk_robust_planner.ros.loopback import Loopback
 
 QUICK = "--quick" in sys.argv
 SIDE, BLOCK_M = 24 if QUICK else 72, 50.0
-SCENE_S, NAV2_WAITS_S = 1.5 if QUICK else 8.0, 0.02
+SCENE_S, NAV2_WAITS_S = 1.5 if QUICK else 24.0, 0.02
 IDLE, MODELS, GRAPHS = "nothing", "taking up new models", "loading graphs"
 ROUTES_M = {"planning routes of 500 m": 500.0, "planning routes of 2 km": 2000.0}
 

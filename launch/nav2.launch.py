@@ -38,7 +38,7 @@ def actions(given: Launch) -> list[Node]:
         frames = {ours: theirs.text("bt_navigator", parameter) for ours, parameter in FRAMES.items()}
         # A substitution is left to the user's own file.
         given.frames = {ours: frame for ours, frame in frames.items() if frame and "$(" not in frame}
-    # Nav2 drives through poses only by a planner server, and this launch has no other.
+    # This launch has no other planner server, to drive through poses or from the network to a door.
     both = {"nav2_server": "both"} if nav2_params and server == "route" else {}
     planner = given.planner(name=name, defaults=[CONFIG / "beside_nav2.yaml", both])
     ours = [planner, given.logger(), *given.rviz(name)]

@@ -1,6 +1,9 @@
+import re
 import subprocess
 import sys
 import textwrap
+from collections import Counter
+from pathlib import Path
 
 import sidewalk_robust_planner as srp
 
@@ -49,3 +52,13 @@ def test_kernels_run_with_a_warning_where_no_cache_can_be_written(tmp_path, monk
     said = python(code, stderr=subprocess.STDOUT)
     assert "NUMBA_CACHE_DIR" in said
     assert said[-1] == "42"
+
+
+def test_no_folder_has_over_16_files_and_no_two_classes_share_a_name():
+    sources = list((Path(__file__).parents[1] / "sidewalk_robust_planner").rglob("*.py"))
+    folders = Counter(source.parent for source in sources)
+    classes = Counter(
+        name for s in sources for name in re.findall(r"^class (\w+)", s.read_text("utf-8"), re.MULTILINE)
+    )
+    assert max(folders.values()) <= 16
+    assert [name for name, count in classes.items() if count > 1] == []

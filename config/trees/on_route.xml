@@ -1,5 +1,5 @@
 <!--
-  Drives to the point of the network nearest a pose, asking the planner in place of route_server every second.
+  Drives to a pose, asking the planner in place of route_server every second.
   It never calls the global costmap, which went with Nav2's planner server, and it recovers by waiting, because
   spinning or backing up among people does more harm. For Kilted and later, take the one in kilted/.
 -->

@@ -20,7 +20,7 @@ class MapPose(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PoseParams:
+class PoseCheckParams:
     jump_m: float = 3.0
     """GPS's own scatter. A pose has jumped if it is this much further on than the robot can drive."""
     fastest_mps: float = 5.0
@@ -32,7 +32,7 @@ class PoseParams:
 class LastGoodPose:
     """Passes over one pose that jumps. A second is believed, since a robot may be relocalised."""
 
-    def __init__(self, params: PoseParams, max_age_s: float) -> None:
+    def __init__(self, params: PoseCheckParams, max_age_s: float) -> None:
         self.pose: MapPose | None = None
         self._params, self._max_age_s = params, max_age_s
         self._doubting = False

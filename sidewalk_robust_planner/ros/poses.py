@@ -13,7 +13,7 @@ from sidewalk_robust_planner.network.frame import LatLon
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.ros.conversions import now_s, seconds_of
 from sidewalk_robust_planner.ros.diagnostics import Diagnostics
-from sidewalk_robust_planner.ros.map_pose import LastGoodPose, MapPose, PoseParams
+from sidewalk_robust_planner.ros.map_pose import LastGoodPose, MapPose, PoseCheckParams
 from sidewalk_robust_planner.ros.parameters import Parameters
 from sidewalk_robust_planner.ros.qos import SENSOR, SENSOR_BACKLOG
 from sidewalk_robust_planner.ros.transforms import HAS_TF, NotFinite, Transforms, require_finite
@@ -22,7 +22,7 @@ __all__ = ["MapPose", "NoPose", "PoseSource"]
 
 SOURCES = ("tf", "odom", "fix")
 TF_PERIOD_S = 0.1
-_PARAMS = PoseParams()
+_PARAMS = PoseCheckParams()
 
 
 class NoPose(InputError):

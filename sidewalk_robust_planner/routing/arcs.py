@@ -22,7 +22,7 @@ FIRST_NODE = 2
 _NO_CHANGES = np.empty((0, 2))
 
 
-class Piece(NamedTuple):
+class EndArc(NamedTuple):
     """An arc from the source or to the target. At a node it drives nothing."""
 
     tail: int
@@ -55,11 +55,11 @@ class Streets:
         )
         self.graph = Graph(self.arcs, self.nodes, segments)
 
-    def pieces(self, start: End | None, goal: End | None, query: Query) -> list[Piece]:
+    def pieces(self, start: End | None, goal: End | None, query: Query) -> list[EndArc]:
         """Those that leave the start, then those that arrive. Ends on different segments may come singly."""
         starts, goals = self.settled(start), self.settled(goal)
-        pieces = [Piece(SOURCE, node + FIRST_NODE, None) for node in starts if isinstance(node, int)]
-        pieces += [Piece(node + FIRST_NODE, TARGET, None) for node in goals if isinstance(node, int)]
+        pieces = [EndArc(SOURCE, node + FIRST_NODE, None) for node in starts if isinstance(node, int)]
+        pieces += [EndArc(node + FIRST_NODE, TARGET, None) for node in goals if isinstance(node, int)]
         for segment in sorted(self.within(start) | self.within(goal)):
             stops = [(0.0, int(self._network.tails[segment]) + FIRST_NODE)]
             for spots, node in ((starts, SOURCE), (goals, TARGET)):
@@ -69,14 +69,14 @@ class Streets:
                 for (begin, tail), (end, head) in ((one, other), (other, one)):
                     leg = Leg(segment, begin, end)
                     if tail == SOURCE and head == TARGET and begin == end:
-                        pieces.append(Piece(tail, head, None))
+                        pieces.append(EndArc(tail, head, None))
                     elif (
                         tail != TARGET and head != SOURCE and self.is_open(leg, query, leaving=head != TARGET)
                     ):
-                        pieces.append(Piece(tail, head, leg))
+                        pieces.append(EndArc(tail, head, leg))
         return sorted(pieces, key=lambda piece: piece.head == TARGET)
 
-    def rows(self, pieces: Iterable[Piece], query: Query, goal: int = 0) -> list[tuple[float, ...]]:
+    def rows(self, pieces: Iterable[EndArc], query: Query, goal: int = 0) -> list[tuple[float, ...]]:
         """Pieces as the rows of `Job.pieces`."""
         return [
             (tail, head, leg.segment, leg.share, query.extra_s.get((leg.segment, leg.forward), 0), number)
@@ -120,7 +120,7 @@ class Streets:
         )
         return arcs, [*map(self._legs.__getitem__, ours.tolist()), *(pieces[k].leg for k in added)]
 
-    def legs(self, pieces: Sequence[Piece] | None, path: list[int]) -> tuple[Leg, ...]:
+    def legs(self, pieces: Sequence[EndArc] | None, path: list[int]) -> tuple[Leg, ...]:
         """What a path from the source to the target drives. From node to node it needs no `pieces`."""
         legs = tuple(map(self._legs.__getitem__, path[1:-1]))
         if pieces is None or not path:

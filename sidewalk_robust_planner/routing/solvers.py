@@ -8,7 +8,7 @@ import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.network.legs import Leg
-from sidewalk_robust_planner.routing.arcs import FIRST_NODE, Piece, Streets
+from sidewalk_robust_planner.routing.arcs import FIRST_NODE, EndArc, Streets
 from sidewalk_robust_planner.routing.places import End
 from sidewalk_robust_planner.routing.query import Query
 from sidewalk_robust_planner.routing.search import goals
@@ -118,7 +118,7 @@ def _job(
     streets: Streets,
     start: End,
     goal: End,
-    pieces: Sequence[Piece],
+    pieces: Sequence[EndArc],
     query: Query,
     limit_s: float,
     margin_s: float,

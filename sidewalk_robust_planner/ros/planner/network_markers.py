@@ -28,14 +28,14 @@ _PLACEHOLDER = Point(x=-1.25e300, y=-2.5e300, z=-5e300)
 _ONE_PLACEHOLDER = struct.pack("=I3d", 1, _PLACEHOLDER.x, _PLACEHOLDER.y, _PLACEHOLDER.z)
 
 
-class Lines(NamedTuple):
+class LineList(NamedTuple):
     """A line list, with its points apart as rows of x, y and z."""
 
     marker: Marker
     points: Floats
 
 
-def risk_markers(network: Network, risk: Floats, frame: str) -> list[Lines]:
+def risk_markers(network: Network, risk: Floats, frame: str) -> list[LineList]:
     classes = np.digitize(risk, list(RISK_CLASSES)[1:])
     return [
         _lines(network, np.flatnonzero(classes == number).tolist(), frame, f"risk from {max(low, 1)}", colour)
@@ -43,7 +43,7 @@ def risk_markers(network: Network, risk: Floats, frame: str) -> list[Lines]:
     ]
 
 
-def serialised(lists: Sequence[Lines]) -> bytes:
+def serialised(lists: Sequence[LineList]) -> bytes:
     """The lists as a MarkerArray on the wire.
 
     rclpy converts a message point by point, which for a large network stops the node for longer than Nav2
@@ -67,12 +67,12 @@ class NetworkMarkers:
     def __init__(self, node: Node, frame: str) -> None:
         self._node, self._frame = node, frame
         self._publishers = [node.create_publisher(MarkerArray, "~/markers", LATCHED)]
-        self._shown: tuple[list[Lines], frozenset[int]] = [], frozenset()
+        self._shown: tuple[list[LineList], frozenset[int]] = [], frozenset()
 
     def also_on(self, topic: str) -> None:
         self._publishers.append(self._node.create_publisher(MarkerArray, topic, LATCHED))
 
-    def show(self, network: Network, by_risk: list[Lines], closed: frozenset[int]) -> None:
+    def show(self, network: Network, by_risk: list[LineList], closed: frozenset[int]) -> None:
         if by_risk is self._shown[0] and closed == self._shown[1]:
             return
         self._shown = by_risk, closed
@@ -86,14 +86,14 @@ class NetworkMarkers:
 
 def _lines(
     network: Network, segments: Iterable[int], frame: str, name: str, colour: tuple[float, float, float]
-) -> Lines:
+) -> LineList:
     # RViz reports an empty line list as an error, so one is sent as a deletion.
     marker = Marker(header=Header(frame_id=frame), ns=name, type=Marker.LINE_LIST, action=Marker.DELETE)
     marker.color = ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)
     if network.xy is None or not (lines := list(map(network.line, segments))):
-        return Lines(marker, np.empty((0, 3)))
+        return LineList(marker, np.empty((0, 3)))
     # A metre suits a district, but would blot out a warehouse.
     marker.scale.x = float(np.clip(np.ptp(network.xy, axis=0).max() / 200, 0.05, 1.0))
     marker.action, marker.points = Marker.ADD, [_PLACEHOLDER]
     ends = np.concatenate([line.repeat(2, axis=0)[1:-1] for line in lines])
-    return Lines(marker, np.column_stack([ends, np.zeros(len(ends))]))
+    return LineList(marker, np.column_stack([ends, np.zeros(len(ends))]))

@@ -155,7 +155,7 @@ class GlobalPlanner(LifecycleNode):
             if role in ("route", "both"):
                 from sidewalk_robust_planner.ros.planner.nav2.route_server import RouteServer
 
-                actions += RouteServer(self._planning).actions
+                actions += RouteServer(self._planning, to_doors=role == "both").actions
             if role in ("planner", "both"):
                 from sidewalk_robust_planner.ros.planner.nav2.planner_server import PlannerServer
 

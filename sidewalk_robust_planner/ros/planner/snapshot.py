@@ -6,7 +6,7 @@ from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.learning.model_file import load_model
 from sidewalk_robust_planner.network.formats.nav2_graph import Nav2Graph
 from sidewalk_robust_planner.network.graph import Network
-from sidewalk_robust_planner.ros.planner.network_markers import Lines, risk_markers
+from sidewalk_robust_planner.ros.planner.network_markers import LineList, risk_markers
 from sidewalk_robust_planner.routing.router import Router
 from sidewalk_robust_planner.uncertainty.method import Method
 from sidewalk_robust_planner.uncertainty.methods import parse_method
@@ -19,7 +19,7 @@ class Snapshot:
     router: Router
     model_path: str
     """Empty on free flow."""
-    markers: list[Lines]
+    markers: list[LineList]
     nav2: Nav2Graph | None = None
     why_no_nav2: str = ""
 

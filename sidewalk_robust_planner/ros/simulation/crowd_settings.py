@@ -10,14 +10,14 @@ from sidewalk_robust_planner.network.robot import Robot, load_robot
 from sidewalk_robust_planner.ros.parameters import Parameters
 
 
-class Street(NamedTuple):
+class StreetSettings(NamedTuple):
     network: Network
     robot: Robot
     crowd: CrowdProfile
     seed: int
 
 
-def declare_street(parameters: Parameters) -> Street:
+def declare_street(parameters: Parameters) -> StreetSettings:
     """Declare `network`, `datum`, `robot`, `crowd` and `seed`, and load what they name."""
     parameters.declare_network()
     robot = parameters.declare("robot", "", "The robot's YAML profile; empty is the paper's robot")
@@ -25,7 +25,7 @@ def declare_street(parameters: Parameters) -> Street:
     seed = parameters.declare(
         "seed", 0, "Places people and obstacles; give every node the same", limits=(0, 2**63 - 1)
     )
-    return Street(parameters.load_network(), load_robot(robot or None), load_crowd(crowd), seed)
+    return StreetSettings(parameters.load_network(), load_robot(robot or None), load_crowd(crowd), seed)
 
 
 def declare_start_s(parameters: Parameters, network: Network) -> float:

@@ -17,7 +17,10 @@ from sidewalk_robust_planner.ros.planner.planning import Planning
 
 
 class RouteServer:
-    def __init__(self, planning: Planning) -> None:
+    """With `to_doors`, the path of `compute_route` goes on from the network to a goal pose."""
+
+    def __init__(self, planning: Planning, *, to_doors: bool) -> None:
+        self._to_doors = to_doors
         self._planning, self._node = planning, planning.node
         self._tracking = Tracking(planning)
         planning.reloader.wants_nav2_ids = True
@@ -34,7 +37,7 @@ class RouteServer:
     async def _compute(self, handle: GoalHandle) -> None:
         began = time.monotonic()
         start, goal = ends_of(self._planning, handle.request)
-        answer = await self._planning.drive(start, [goal])
+        answer = await self._planning.drive(start, [goal], to_doors=self._to_doors)
         handle.result.route, handle.path = await self._planning.workers.run(nav2_route, answer), answer.path
         handle.result.planning_time = duration_of(time.monotonic() - began)
 

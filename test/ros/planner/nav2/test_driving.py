@@ -131,11 +131,11 @@ def test_the_robot_calls_at_each_via_pose_and_arrives(driver, seed):
 
 
 @pytest.mark.parametrize("seed", range(20, 24))
-def test_the_route_server_leads_the_robot_in_from_beside_the_line(driver, seed):
+def test_the_route_server_leads_the_robot_in_from_beside_the_line_and_on_to_the_door(driver, seed):
     start, goal = places(seed, 2)
     trace = driver.drive(start, [goal], driver.on_route, seed)
-    lines = shapely.MultiLineString([town().line(segment) for segment in range(9)])
-    assert math.dist(trace[-1], goal) == pytest.approx(lines.distance(shapely.Point(goal)), abs=0.25)
+    assert math.dist(trace[-1], goal) <= 0.25
+    assert_it_crossed_only_at_the_crossing(trace)
 
 
 @pytest.mark.parametrize("robot", [(10, -4.5), (10.8, -1.5), (10, -5.6)])

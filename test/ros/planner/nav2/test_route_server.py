@@ -102,6 +102,7 @@ def test_by_poses_the_path_is_whole_and_the_route_lists_only_whole_edges(server)
     result = server.compute(None, (100, 4)).result
     assert [server.at[node.nodeid] for node in result.route.nodes] == CALM[1:-1]
     assert points_of(result.path)[[0, -1]] == pytest.approx(np.array([[-10, 0], [100, 4]]), abs=0.02)
+    assert points_of(server.compute(None, (50, 13)).result.path)[-1] == pytest.approx([50, 10], abs=0.02)
     assert server.corners((80, 10), (90, 10)) == [(100, 10)]
     assert server.corners(server.node[0, 0], server.node[0, 0]) == [(0, 0)]
 
