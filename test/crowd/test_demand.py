@@ -1,5 +1,6 @@
 """Where the number of people comes from: counts, the weekly profile, YAML profiles and the map."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -120,8 +121,8 @@ def test_every_shipped_profile_loads_and_only_the_default_ones_are_the_defaults(
         assert (load_crowd(path) == CrowdProfile()) == (path.stem == "default")
     for path in CONFIG.glob("robots/*.yaml"):
         robot = load_robot(path)
-        settings = (round(robot.speed_mps, 3), robot.width_m, robot.behaviour)
-        assert (settings == (1.389, Robot().width_m, "normal")) == (path.stem == "normal")
+        rounded = replace(robot, speed_mps=round(robot.speed_mps, 3))
+        assert (rounded == Robot(speed_mps=1.389)) == (path.stem == "normal")
     assert load_crowd(CONFIG / "crowds" / "bad_weather.yaml").speed_factor == 0.9
 
 

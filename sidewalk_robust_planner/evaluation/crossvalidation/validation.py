@@ -13,6 +13,7 @@ from sidewalk_robust_planner.evaluation.crossvalidation.pairs import draw_pairs,
 from sidewalk_robust_planner.evaluation.crossvalidation.plans import FoldPlanner
 from sidewalk_robust_planner.evaluation.crossvalidation.results import Evaluation
 from sidewalk_robust_planner.learning.fitting import fit
+from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.learning.robot_check import check_robot
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.robot import Robot
@@ -62,7 +63,7 @@ def evaluate(
         digest = hashlib.sha256(repr(inputs).encode() + cut.rows.seconds.tobytes())
         digest.update(b"" if prior is None else prior.seconds.tobytes())
         # After an upgrade the same method may choose other routes.
-        for part in (Method, Router, fit):
+        for part in (Method, Model, Router):
             for source in sorted(Path(inspect.getfile(part)).parent.rglob("*.py")):
                 digest.update(source.read_bytes())
         checkpoint = checkpoint / digest.hexdigest()[:16]
