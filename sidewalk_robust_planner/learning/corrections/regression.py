@@ -4,12 +4,14 @@ Trips and segments have random effects, a few segments are outliers, and a term 
 favours it. So a log that agrees with the prior corrects nothing.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Floats, Ints
 from sidewalk_robust_planner.learning.completion.covariates import Covariates, unsignalled
+from sidewalk_robust_planner.learning.corrections.areas import area_scales
 from sidewalk_robust_planner.learning.corrections.params import CORRECTIONS
 from sidewalk_robust_planner.learning.corrections.sample import Sample
 from sidewalk_robust_planner.learning.corrections.shared import LEAST_FACTOR, Corrections
@@ -44,8 +46,14 @@ def estimate_corrections(sample: Sample, network: Network, covariates: Covariate
     witnesses = max(length_m.sum() ** 2 / (length_m @ length_m + 1e-9), length_m.sum() / CORRECTIONS.street_m)
     if not (share := float(np.interp(witnesses, CORRECTIONS.witnesses, [0, 1]))):
         return Corrections()
-    return regression.corrections(
+    shared = regression.corrections(
         share * coefficients, share * fit.ordinary, float(typical @ covariance @ typical)
+    )
+    return replace(
+        shared,
+        area_scales=area_scales(
+            sample, network, *regression.residuals(share * coefficients, share * fit.ordinary)
+        ),
     )
 
 
@@ -165,6 +173,14 @@ class _Regression:
             waits_s={kind: (mean_s, sd_s) for kind, mean_s, sd_s in waits if mean_s},
             trip_spread=float(np.sqrt(np.log1p(min(trip_variance + level_variance, 1)))),
         )
+
+    def residuals(self, coefficients: Floats, ordinary: Floats) -> tuple[Floats, Floats]:
+        """Each reading's seconds beyond the corrected prior, and its precision about the crowd."""
+        sample, expected_s = self._sample, self.expected_s(coefficients)
+        precisions = (
+            sample.weights * ordinary * ~self._signalled / self._reading_variance(coefficients, expected_s)
+        )
+        return sample.seconds - expected_s, precisions
 
     def _delay_scales(self, coefficients: Floats) -> Floats:
         return np.maximum(1 + coefficients[0] + coefficients[1 + self._signalled], LEAST_FACTOR)

@@ -28,9 +28,14 @@ class Corrections:
     """The mean and standard deviation of an extra wait, by kind of segment."""
     trip_spread: float = 0.0
     """The standard deviation of the logarithm of a factor that all segments of one trip share."""
+    area_scales: Floats | None = field(default=None, compare=False, repr=False)
+    """Added to `crowd_scale`, for each segment."""
 
     def delay_scales(self, covariates: Covariates) -> Floats:
-        return np.where(covariates.signalled, self.signal_scale, self.crowd_scale)
+        crowd = np.maximum(
+            self.crowd_scale + (0 if self.area_scales is None else self.area_scales), LEAST_FACTOR
+        )
+        return np.where(covariates.signalled, self.signal_scale, crowd)
 
     def segment_waits_s(self, covariates: Covariates) -> Floats:
         """`[2, segment]` means and standard deviations."""
@@ -39,7 +44,7 @@ class Corrections:
 
     def apply(self, prior: ScenarioTable, seasonality: Seasonality | None, covariates: Covariates) -> None:
         """Correct a table and its weekly pattern, in place."""
-        if self == Corrections():
+        if self == Corrections() and self.area_scales is None:
             return
         scores, rng = normal_scores(unrelated_shares(prior.seconds)), np.random.default_rng(0)
         scales, (wait_s, wait_sd_s) = self.delay_scales(covariates), self.segment_waits_s(covariates)
