@@ -31,7 +31,7 @@ test-jazzy: ## Run the ROS tests on the wheels of ROS 2 Jazzy
 	ROS_WHEELS=jazzy $(PYTEST) test/ros
 
 bench: setup ## Measure speed, memory and route quality beside the peers
-	@$(RUN) python -m pip install --quiet --editable '.[bench]'
+	@$(RUN) python -m pip install --quiet --prefer-binary --editable '.[bench]'
 	@status=0; for benchmark in $(BENCHMARKS); do \
 		printf '\n## %s\n\n' $$benchmark; $(RUN) python $$benchmark $(BENCH_FLAGS) || status=1; \
 	done; exit $$status
