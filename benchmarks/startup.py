@@ -18,6 +18,7 @@ import numpy as np
 from meters import alone
 
 import sidewalk_robust_planner as srp
+from sidewalk_robust_planner.learning.model import Model
 from sidewalk_robust_planner.network.example import example_path
 from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.observations.times import WideTimes
@@ -66,16 +67,17 @@ def starts(folder: Path) -> None:
         print(f"| {kind} | {peer_s:.2f} | {first_s / peer_s:.1f} | {later_s / peer_s:.1f} |", flush=True)
 
 
-def with_week(network: Network) -> srp.Planner:
-    """A planner whose times depend on the hour."""
-    at_s = MONDAY.timestamp() + 6 * 3600.0 * np.arange(56)
-    seconds = grids.times(network, len(at_s)).seconds * (1 + 0.3 * (at_s // 3600 % 24 == 12))[:, None]
-    return srp.Planner(network, srp.fit(network, WideTimes(network.segment_ids, seconds, at_s)))
+def with_week(network: Network, rows: int) -> Model:
+    """A model whose times depend on the hour."""
+    at_s = MONDAY.timestamp() + 6 * 3600.0 * np.arange(rows)
+    seconds = grids.times(network, rows).seconds * (1 + 0.3 * (at_s // 3600 % 24 == 12))[:, None]
+    return srp.fit(network, WideTimes(network.segment_ids, seconds, at_s))
 
 
 def short_trips(side: int) -> dict[str, list[Callable[[], object]]]:
     """Routes of 20 segments near the middle of a grid, after one live measurement."""
-    planner, middle = with_week(grids.grid(side, side)), (side // 2 - 8) * (side + 1)
+    network = grids.grid(side, side)
+    planner, middle = srp.Planner(network, with_week(network, 56)), (side // 2 - 8) * (side + 1)
     firsts = [middle + across + down * side for across in range(7) for down in range(7)]
     plans = [partial(planner.plan, str(first), str(first + 10 * side + 10)) for first in firsts]
     driven = plans[0]().segments
@@ -116,7 +118,7 @@ def save_city(folder: Path) -> int:
     srp.save_network(
         Network(grid.segments, positions=positions, datum=srp.LatLon(60, 25)), folder / "city.geojson"
     )
-    srp.fit(grid, grids.times(grid, 168)).save(folder / "city.model")
+    with_week(grid, 168).save(folder / "city.model")
     return len(grid.segments)
 
 

@@ -104,7 +104,7 @@ def _detour(ours_m: Any, theirs_m: Any) -> str:
 
 
 def routes_table(towns: list[str], count: int, folder: Path) -> None:
-    columns = ["Routed: drawn", "assumed", "assumed, both ends clear", "Valhalla"]
+    columns = ["Routed: drawn", "assumed", "and `crosses_at_lights`", "assumed, both ends clear", "Valhalla"]
     columns += ["Detour, 50% and 90%: streets", "Valhalla", "Within 2 m: of streets", "of any road"]
     print(f"| Town | {' | '.join(columns)} |\n|---{'|--:' * len(columns)}|")
     for town in towns:
@@ -113,6 +113,8 @@ def routes_table(towns: list[str], count: int, folder: Path) -> None:
         for mode in ("drawn", "assumed"):
             lengths_m, clear = routes_m(network := import_map(path, sidewalks=mode), pairs)
             cells.append(f"{np.isfinite(lengths_m).mean():.1%}")
+        bolder = import_map(path, sidewalks="assumed", robot=srp.Robot(crosses_at_lights=True))
+        cells.append(f"{np.isfinite(routes_m(bolder, pairs)[0]).mean():.1%}")
         walker = valhalla_walker(path, folder)
         peer_m = np.array([walker(pair) if walker else np.nan for pair in pairs])
         cells += [f"{clear.mean():.1%}", f"{np.isfinite(peer_m).mean():.1%}" if walker else "not run"]

@@ -48,6 +48,8 @@ class Robot:
     """Whether it can get over a crossing whose lights wait for a button."""
     crosses_rails: bool = True
     """Whether it may use level crossings of railways and tramways."""
+    crosses_at_lights: bool = False
+    """Whether `assumed` may take a junction's traffic lights for a crossing of a main road."""
     acceleration_mps2: float | None = None
     """How fast it gains and sheds speed. For this and the next two, None is the paper's robot: no limit."""
     turn_rate_radps: float | None = None

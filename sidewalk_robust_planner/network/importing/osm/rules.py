@@ -23,6 +23,9 @@ from sidewalk_robust_planner.network.units import slope_percent
 CARRIAGEWAY, DOOR, HIGH_KERB = "carriageway", "door", "kerb too high"
 UNSELECTED = "_unselected"
 """The key that marks a line which `--where` leaves out."""
+AT_LIGHTS = "_at_lights"
+"""The key that marks a crossing of a main road, derived from nothing but a junction's traffic lights."""
+ONLY_LIGHTS = "lights, but no mapped crossing"
 CLEARANCE_M = 0.1
 """How much wider than the robot a way or an opening must be."""
 
@@ -51,6 +54,8 @@ def way_refusal(tags: Tags, robot: Robot) -> str | None:
     highway = tags.get("highway", "")
     if UNSELECTED in tags:
         return CARRIAGEWAY if is_road(tags) else "left out by --where"
+    if AT_LIGHTS in tags and not robot.crosses_at_lights:
+        return ONLY_LIGHTS
     if not is_shared(tags, robot):
         if not is_walkway(tags):
             return CARRIAGEWAY if is_road(tags) else _NOT_WALKWAYS.get(highway, f"highway={highway}")

@@ -10,6 +10,7 @@ from sidewalk_robust_planner.arrays import Bools
 from sidewalk_robust_planner.network.connectivity import shapes_of
 from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, km
 from sidewalk_robust_planner.network.importing.osm.carriageway import SIDES
+from sidewalk_robust_planner.network.importing.osm.rules import ONLY_LIGHTS
 from sidewalk_robust_planner.network.importing.sidewalks.sides import (
     ASSUMED,
     TAGGED,
@@ -37,6 +38,12 @@ def coverage(imported: Imported, main: Bools) -> Iterator[str]:
                 "  The rest has no sidewalk, or lies beyond a main road or railway with no mapped crossing."
                 " Add crossings to the map, or open quiet roads with the robot's shared_ways."
             )
+            if count := sum(one.reason == ONLY_LIGHTS for one in imported.dropped):
+                yield (
+                    f"  {count:,} places on main roads have traffic lights and no mapped crossing. If your"
+                    " town's lights all have a pedestrian phase, open them with crosses_at_lights: true"
+                    " in the --robot file."
+                )
         return
     roads_m, sides_m = _tagged_m(roads)
     if roads_m and imported.sidewalks != TAGGED:

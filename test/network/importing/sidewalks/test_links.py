@@ -5,6 +5,7 @@ import shapely
 from maps import CROSSING, FOOTWAY, SIDEWALK
 from towns import MAIN_ROAD, STREET, Town, east, north
 
+from sidewalk_robust_planner.network.importing.report import describe
 from sidewalk_robust_planner.network.robot import Robot
 
 ZEBRA, LIGHTS, GATE = {"highway": "crossing"}, {"highway": "traffic_signals"}, {"barrier": "gate"}
@@ -64,8 +65,20 @@ def test_a_divided_street_is_crossed_by_its_median_unless_the_halves_make_a_main
     assert len({round(x) for x, _ in shapely.get_coordinates(over)}) == count
 
 
-def test_the_lights_of_a_junction_are_a_crossing_only_by_assumption_and_where_none_is_mapped(tmp_path):
+def test_the_lights_of_a_junction_are_no_crossing_of_a_main_road_and_the_report_names_the_way_out(tmp_path):
+    streets = east(MAIN_ROAD, 0, 0), north(STREET, 0, 0)
+    town = Town(tmp_path, *streets, tagged={(0, 0): LIGHTS})
+    assert town.walk_m(*OVER_THE_MAIN_ROAD) == math.inf
+    report = describe(town.imported, [])
+    assert "2 places on main roads have traffic lights" in report
+    assert "crosses_at_lights: true" in report
+    opened = Town(tmp_path, *streets, tagged={(0, 0): LIGHTS}, robot=Robot(crosses_at_lights=True))
+    assert set(town.network.segment_index) < set(opened.network.segment_index)
+
+
+def test_a_robot_that_crosses_at_lights_does_so_only_by_assumption_and_where_none_is_mapped(tmp_path):
     def town(main=MAIN_ROAD, more=None, **options):
+        options["robot"] = Robot(crosses_at_lights=True)
         both = {"sidewalk": "both"}
         streets = east(main | both, 0, 0), north(STREET | both, 0, 0, 8)
         return Town(tmp_path, *streets, tagged={(0, 0): LIGHTS} | (more or {}), **options)

@@ -26,7 +26,7 @@ class Basis(Enum):
 
     MAPPED = "where the map has one"
     MINOR = "over minor streets"
-    SIGNALS = "over main roads at traffic lights"
+    SIGNALS = "over main roads at traffic lights, for a robot with crosses_at_lights"
 
 
 class Site(NamedTuple):

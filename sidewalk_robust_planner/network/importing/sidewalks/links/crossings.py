@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from sidewalk_robust_planner.arrays import Bools
+from sidewalk_robust_planner.network.importing.osm.rules import AT_LIGHTS
 from sidewalk_robust_planner.network.importing.sidewalks.edges import lengths
 from sidewalk_robust_planner.network.importing.sidewalks.links.crossing_sites import Basis, Site, sites
 from sidewalk_robust_planner.network.importing.sidewalks.links.joins import Joins
@@ -53,6 +54,8 @@ def crossings(joins: Joins, placement: Placement, sources: np.ndarray, mode: str
         nodes = list(dict.fromkeys([landings.node(2 * k, site), *middle, landings.node(2 * k + 1, site)]))
         source = TAGGED if mapped or (tagged[k] and site.basis is Basis.MINOR) else ASSUMED
         tags = tags_of(streets[k], mapped, site.node in public and not site.through, lit)
+        if site.basis is Basis.SIGNALS:
+            tags = {**tags, AT_LIGHTS: "yes"}
         if len(nodes) > 1:
             way = Way(f"{street.label}X", nodes, tags, street.osm_way, source)
             drawn.setdefault(frozenset((nodes[0], nodes[-1])), (way, site.basis))
