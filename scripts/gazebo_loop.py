@@ -75,7 +75,8 @@ class GazeboLoop:
         command = ["gz", "sim", "-r", "-z", str(round(speedup * STEPS_PER_S)), str(self._world)]
         variables = {**os.environ, **self.variables, "GZ_RELAY": ""}
         command += [] if self._window else ["-s", "--headless-rendering"]
-        self.gazebo = Program(command, self._world.with_name("gazebo.log"), variables)
+        # Jetty's window is another process, and `gz` heeds no interrupt while that runs.
+        self.gazebo = Program(command, self._world.with_name("gazebo.log"), variables, group=True)
 
     def start_nodes(self, shared: Mapping[str, object], **own: Mapping[str, object] | None) -> None:
         """Each node takes the `shared` parameters that it declares, and its own. None leaves it out."""

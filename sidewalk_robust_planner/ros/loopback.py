@@ -53,17 +53,24 @@ def confine() -> tuple[int, socket.socket]:
 
 
 class Program:
-    """A node in a process of its own."""
+    """A node in a process of its own. With `group`, stopping it also stops the processes that it started."""
 
-    def __init__(self, command: Sequence[str], log: Path, environment: Mapping[str, str]) -> None:
-        self._log = log
+    def __init__(
+        self, command: Sequence[str], log: Path, environment: Mapping[str, str], *, group: bool = False
+    ) -> None:
+        self._log, self._group = log, group
         self.stopped = False
         if shutil.which("setpriv"):
             # The node then ends with this process, even one that is killed.
             command = ["setpriv", "--pdeathsig", "TERM", *command]
         with log.open("w") as output:
             self.process = subprocess.Popen(
-                command, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+                command,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                start_new_session=group,
             )
 
     @property
@@ -73,12 +80,18 @@ class Program:
     def stop(self, how: signal.Signals = signal.SIGINT) -> int:
         """Signal the process, and return its exit status."""
         self.stopped = True
-        self.process.send_signal(how)
+        self._signal(how)
         try:
             return self.process.wait(30)
         except subprocess.TimeoutExpired:
-            self.process.kill()
+            self._signal(signal.SIGKILL)
             return self.process.wait()
+
+    def _signal(self, how: signal.Signals) -> None:
+        if self._group and self.process.poll() is None:
+            os.killpg(self.process.pid, how)
+        else:
+            self.process.send_signal(how)
 
 
 class Loopback:

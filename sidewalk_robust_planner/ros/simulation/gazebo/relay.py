@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from geometry_msgs.msg import TransformStamped, Twist, TwistStamped
@@ -22,6 +23,7 @@ from sidewalk_robust_planner.ros.qos import LATCHED
 from sidewalk_robust_planner.ros.running import run
 from sidewalk_robust_planner.ros.simulation.crowd_settings import declare_start_s
 from sidewalk_robust_planner.ros.simulation.gazebo import sensors
+from sidewalk_robust_planner.ros.simulation.gazebo.camera import Camera
 from sidewalk_robust_planner.ros.simulation.gazebo.motors import Lockstep, Motors
 from sidewalk_robust_planner.ros.simulation.gazebo.transport import Transport
 
@@ -62,6 +64,8 @@ class GazeboRelay(Node):
         self._diagnostics.watch(self._report)
         self._gazebo = gazebo = Transport()
         self._motors = Motors(gazebo, settings["command_timeout_s"])
+        with suppress(ImportError):  # The first releases of Harmonic lack the camera's message.
+            self._diagnostics.watch(Camera(gazebo).watch)
         self._lockstep = Lockstep(gazebo, WORLD) if settings["lockstep"] else None
         if self._lockstep:
             self.create_subscription(Header, "gazebo_bridge/shown", self._on_shown, 1)

@@ -10,7 +10,7 @@ from gazebo_loop import gazebo_loop
 from gazebo_street import crossing_street
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
-from real_gazebo import control, gazebo_or_skip
+from real_gazebo import control, gazebo_or_skip, gz
 from sensor_msgs.msg import Imu, NavSatFix
 from sidewalk_robust_planner.msg import Crowd, Pedestrian
 from std_msgs.msg import Bool
@@ -140,3 +140,9 @@ def test_bindings_that_do_not_load_are_told_from_missing_ones(tmp_path, monkeypa
     with pytest.raises(srp.Error, match=re.escape(said)):
         Transport()
     del sys.modules["gz"]
+
+
+def test_a_window_that_opens_late_is_told_to_follow_the_robot(loop):
+    heard = gz(loop, "topic", "--echo", "--num", "1", "--topic", "/gui/track")
+    assert "track_mode: FOLLOW" in heard
+    assert 'name: "robot"' in heard
