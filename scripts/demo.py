@@ -1,13 +1,13 @@
 """`make demo`: a delivery in central Helsinki by three methods, and a robot that learns from its own trip."""
 
 import os
-import signal
 import sys
 import tempfile
 from pathlib import Path
 
 from demo_delivery import Ask, ask_library, compare, table_of
 from demo_example import Example
+from demo_exit import run_and_exit, with_status
 
 import sidewalk_robust_planner as srp
 from sidewalk_robust_planner.drawing.route_map import draw_routes
@@ -15,7 +15,6 @@ from sidewalk_robust_planner.network.example import example_path
 from sidewalk_robust_planner.network.graph import Network
 
 FOLDER = Path(__file__).resolve().parents[1] / "out" / "demo"
-FAILED, INTERRUPTED = 1, 130
 
 
 def without_ros(example: Example) -> None:
@@ -70,24 +69,15 @@ def show_loop(example: Example) -> None:
     print(f"\nThe robot drove at {pace:.0f} times real time.")
 
 
-def main(example: Example) -> int:
-    try:
-        # Only the absence of a ROS environment leaves anything out. Within one, a failure is a failure.
-        if os.environ.get("AMENT_PREFIX_PATH"):
-            with_ros(example)
-            show_loop(example)
-        else:
-            without_ros(example)
-    except KeyboardInterrupt:
-        print("\ninterrupted", file=sys.stderr)
-        return INTERRUPTED
-    except (srp.Error, ImportError, OSError, RuntimeError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return FAILED
-    return 0
+@with_status
+def main(example: Example) -> None:
+    # Only the absence of a ROS environment leaves anything out. Within one, a failure is a failure.
+    if os.environ.get("AMENT_PREFIX_PATH"):
+        with_ros(example)
+        show_loop(example)
+    else:
+        without_ros(example)
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
-    sys.exit(main(Example(network=example_path(), folder=FOLDER)))
+    run_and_exit(main, Example(network=example_path(), folder=FOLDER))

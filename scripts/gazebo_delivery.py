@@ -2,13 +2,13 @@
 
 import os
 import shutil
-import signal
 import sys
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from demo_example import Example
+from demo_exit import run_and_exit, with_status
 from gazebo_install import gazebo_variables
 
 import sidewalk_robust_planner as srp
@@ -23,7 +23,6 @@ START_TIME = "2025-06-13T17:00"
 SCENARIOS = 42
 SPEEDUP = 3.0
 """Without a window. With one, the robot drives in real time."""
-FAILED, INTERRUPTED = 1, 130
 
 
 class Busiest:
@@ -95,22 +94,13 @@ def deliver(example: Example, variables: dict[str, str], *, window: bool) -> Non
         print(f"\nPicture: {os.path.relpath(picture)}")
 
 
-def main(example: Example) -> int:
-    try:
-        if not os.environ.get("AMENT_PREFIX_PATH"):
-            raise RuntimeError("there is no ROS 2 here, and the nodes need it: see docs/install.md")
-        window = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
-        deliver(example, gazebo_variables(), window=window)
-    except KeyboardInterrupt:
-        print("\ninterrupted", file=sys.stderr)
-        return INTERRUPTED
-    except (srp.Error, OSError, RuntimeError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return FAILED
-    return 0
+@with_status
+def main(example: Example) -> None:
+    if not os.environ.get("AMENT_PREFIX_PATH"):
+        raise RuntimeError("there is no ROS 2 here, and the nodes need it: see docs/install.md")
+    window = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    deliver(example, gazebo_variables(), window=window)
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
-    sys.exit(main(Example(network=example_path(), folder=FOLDER, scenarios=SCENARIOS)))
+    run_and_exit(main, Example(network=example_path(), folder=FOLDER, scenarios=SCENARIOS))

@@ -10,6 +10,7 @@ from sidewalk_robust_planner.network.graph import Network
 from sidewalk_robust_planner.network.surroundings import BARRIER, BUILDING, RAIL, ROAD
 
 LEVEL, CARRIAGEWAY = "level", "carriageway"
+UNCHECKED = "the network has no roads, railways or barriers, so nothing checks the way to a door for them"
 EDGE_M = 0.5
 """Maps and road widths are no better than this, so a place this far over an edge counts as within it."""
 _WIDEST_ROAD_M = 40.0

@@ -11,6 +11,7 @@ from sidewalk_robust_planner.network.connectivity import Gap, component_of
 from sidewalk_robust_planner.network.importing.imported import Dropped, Imported, km
 from sidewalk_robust_planner.network.importing.osm.rules import CARRIAGEWAY
 from sidewalk_robust_planner.network.importing.sidewalks.coverage import coverage
+from sidewalk_robust_planner.network.last_stretch import UNCHECKED
 
 LISTED_GAPS = 5
 _MOST_REASONS = 20
@@ -33,6 +34,8 @@ def describe(imported: Imported, gaps: list[Gap]) -> str:
     if signals := {segment.signal for segment in network.segments} - {""}:
         lines.append(f"Signalled crossings: {len(signals):,}")
     lines += imported.notes
+    if not network.surroundings:
+        lines.append(f"Surroundings: {UNCHECKED}")
     if network.datum is not None:
         lines.append(f"Datum {network.datum.lat},{network.datum.lon}; time zone {network.timezone}")
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)

@@ -12,6 +12,7 @@ from rclpy.node import Node
 
 from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.graph import Network
+from sidewalk_robust_planner.network.last_stretch import UNCHECKED
 from sidewalk_robust_planner.ros.diagnostics import Diagnostics, Level
 from sidewalk_robust_planner.ros.parameters import Parameters
 from sidewalk_robust_planner.ros.planner.error_codes import NotReady
@@ -144,6 +145,8 @@ class Reloader:
         self._loads += 1
         source = snapshot.model_path or "none, so routes are by free flow"
         self._node.get_logger().info(f"{len(snapshot.network.segments)} segments; model: {source}")
+        if not snapshot.network.surroundings and (before is None or before.network is not snapshot.network):
+            self._node.get_logger().warning(UNCHECKED)
         if problem := snapshot.lacks(self._parameters["method"]):
             self._diagnostics.report("model", "warn", problem, loads=self._loads)
         else:

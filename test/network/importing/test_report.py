@@ -46,3 +46,8 @@ def test_the_picture_shows_each_source_in_its_own_colour(tmp_path):
         assert f"{source.title()}, 0." in picture
         assert picture.count(SOURCE_COLOURS[source]) > 1
     assert "Shared" not in picture
+
+
+def test_a_map_without_roads_is_said_to_leave_the_way_to_a_door_unchecked(tmp_path):
+    assert "way to a door" in report(Town(tmp_path, east(FOOTWAY, 6), sidewalks="drawn"))
+    assert "way to a door" not in report(Town(tmp_path, east(STREET), east(FOOTWAY, 6), sidewalks="drawn"))

@@ -44,6 +44,11 @@ def test_the_robust_route_goes_round_the_busy_street_and_is_proven(planner):
     assert answer.on_time_probability > 0.95
 
 
+def test_a_network_without_its_roads_is_said_once_to_leave_the_way_to_a_door_unchecked(planner):
+    assert planner.segments("A", "B")
+    assert planner.program.output.count("nothing checks the way to a door") == 1
+
+
 def test_the_answer_has_the_quantiles_of_the_route_taken(planner):
     answer = planner.plan("A", "B", method="mean_time", deadline_s=100.0)
     assert answer.route.segments == ["busy"]
