@@ -75,7 +75,7 @@ def build(survey: Survey, options: ImportOptions) -> Imported:
     pieces, lost, impassable = resolve(pieces, traffic, barriers, blocked, node_tags, xy, robot)
     dropped += lost
     if not pieces:
-        raise nothing_left(survey.name, dropped)
+        raise nothing_left(survey.name, dropped, options.sidewalks)
     options.progress(0.85)
     network = Network(
         segments_of(pieces, traffic, survey),

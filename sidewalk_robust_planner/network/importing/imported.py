@@ -45,20 +45,24 @@ class Imported:
         network = self.network
         lost = [Dropped(reason, network.line(index)) for index, reason in sorted(reasons.items())]
         if len(lost) == len(network.segments):
-            raise nothing_left(name, lost)
+            raise nothing_left(name, lost, self.sidewalks)
         kept = network.replaced(s for index, s in enumerate(network.segments) if index not in reasons)
         return replace(self, network=kept, dropped=self.dropped + lost)
 
 
-def nothing_left(name: object, dropped: list[Dropped]) -> InputError:
-    """The error for a map that gives no network."""
+def nothing_left(name: object, dropped: list[Dropped], sidewalks: str = "drawn") -> InputError:
+    """The error for a map that gives no network, with these `sidewalks` asked for."""
     reasons = Counter(one.reason[:36] for one in dropped).most_common(4)
     why = f" (dropped: {', '.join(f'{count:,} {reason}' for reason, count in reasons)})" if reasons else ""
     advice = "Check the area, any --bbox, and the robot's limits."
-    if any(sidewalks_as_tags(one.road) for one in dropped if one.road):
+    if sidewalks == "drawn" and any(sidewalks_as_tags(one.road) for one in dropped if one.road):
         advice = "Its roads give their sidewalks only as tags: try --sidewalks tagged."
     elif any(one.road for one in dropped):
-        advice += " Where the map has only streets, try --sidewalks assumed."
+        advice += (
+            " No sidewalk is assumed beside a road that is fast, closed to walkers or said to have none."
+            if sidewalks == "assumed"
+            else " Where the map has only streets, try --sidewalks assumed."
+        )
     return InputError(f"{name}: has no sidewalks that the robot can use{why}. {advice}")
 
 

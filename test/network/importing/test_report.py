@@ -1,8 +1,10 @@
+import pytest
 from maps import FOOTWAY, SIDEWALK
 from matplotlib import rc_context
 from towns import MAIN_ROAD, STREET, Town, east, north
 
 from sidewalk_robust_planner.drawing.import_map import SOURCE_COLOURS, draw_import
+from sidewalk_robust_planner.errors import InputError
 from sidewalk_robust_planner.network.connectivity import gaps
 from sidewalk_robust_planner.network.importing.report import describe
 
@@ -51,3 +53,11 @@ def test_the_picture_shows_each_source_in_its_own_colour(tmp_path):
 def test_a_map_without_roads_is_said_to_leave_the_way_to_a_door_unchecked(tmp_path):
     assert "way to a door" in report(Town(tmp_path, east(FOOTWAY, 6), sidewalks="drawn"))
     assert "way to a door" not in report(Town(tmp_path, east(STREET), east(FOOTWAY, 6), sidewalks="drawn"))
+
+
+def test_a_map_that_leaves_nothing_is_not_told_to_try_the_option_that_was_given(tmp_path):
+    closed = east(STREET | {"foot": "no"})
+    with pytest.raises(InputError, match="try --sidewalks assumed"):
+        Town(tmp_path, closed, sidewalks="drawn")
+    with pytest.raises(InputError, match=r"closed to walkers or said to have none\.$"):
+        Town(tmp_path, closed, sidewalks="assumed")
