@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sidewalk_robust_planner.arrays import Floats
 from sidewalk_robust_planner.learning.autocorrelation import Autocorrelation, learn_autocorrelation
 from sidewalk_robust_planner.learning.completion.covariates import Covariates
 from sidewalk_robust_planner.learning.completion.derived_spread import widened
@@ -18,6 +19,7 @@ from sidewalk_robust_planner.learning.completion.table import (
     from_rows,
     vary_constants,
 )
+from sidewalk_robust_planner.learning.corrections.pattern import is_refuted
 from sidewalk_robust_planner.learning.corrections.regression import estimate_corrections
 from sidewalk_robust_planner.learning.corrections.sample import Sample
 from sidewalk_robust_planner.learning.corrections.shared import Corrections
@@ -42,7 +44,10 @@ def estimate(network: Network, robot: Robot, evidence: Evidence, prior: Model | 
         seasonality = prior.seasonality
         vary_constants(table)
         if evidence.log or evidence.table_counts.any():
-            corrections = estimate_corrections(Sample.of(evidence, table, seasonality), network, covariates)
+            sample = Sample.of(evidence, table, seasonality)
+            if seasonality is not None and is_refuted(sample, pooled := Sample.of(evidence, table, None)):
+                sample, seasonality = pooled, None
+            corrections = estimate_corrections(sample, network, covariates)
             corrections.apply(table, seasonality, covariates)
         strength = np.full(len(table.seconds), EVIDENCE.prior_strength)
         if not evidence.table.size:
@@ -68,6 +73,9 @@ def estimate(network: Network, robot: Robot, evidence: Evidence, prior: Model | 
             )
     if table is None:
         table = from_log(network, covariates, evidence, seasonality)
+    elif prior is not None and _says_nothing_new(evidence, prior, corrections, strength):
+        # Not the repeated table, whose chance correlations would pass for real ones.
+        table = ScenarioTable(prior.scenarios.seconds, prior.scenario_hours)
     elif strength is not None:
         add_log(table, strength, network, covariates, evidence, seasonality)
     return Model(
@@ -95,6 +103,15 @@ def finished(model: Model, measured: Evidence, attempts: Attempts) -> Model:
     table = widened(ScenarioTable(model.scenarios.seconds, model.scenario_hours), model.covariates, readings)
     scenarios = Scenarios(seconds=table.seconds, free_flow_s=model.covariates.free_flow_s)
     return replace(model, scenarios=scenarios, scenario_hours=table.hours, attempts=attempts)
+
+
+def _says_nothing_new(
+    evidence: Evidence, prior: Model, corrections: Corrections, strength: Floats | None
+) -> bool:
+    """Whether a log leaves the table of a prior that varies as it is."""
+    if evidence.table.size or corrections.changes_anything or strength is None:
+        return False
+    return bool(np.isinf(strength).all() and np.ptp(prior.scenarios.seconds, axis=1).any())
 
 
 def _without_stops(

@@ -113,6 +113,29 @@ def test_the_priors_own_rows_logged_along_a_route_change_nothing(rows):
     assert np.allclose(answers(learned, network)[0], answers(unlearned, network)[0], rtol=1e-9)
 
 
+def test_a_log_that_agrees_with_a_short_prior_leaves_a_large_networks_score_as_it_is():
+    """Over 500 segments, the default method keeps more correlations from more scenarios."""
+    network, at_s = chain(600), shuffled_week(60)
+    prior = simulated(network, ordinary(network, 60, delay=0.3), at_s)
+    log = replace(trips(network.segment_ids[:12], prior.seconds[:, :12]), at_s=prior.at_s.repeat(12))
+    learned, unlearned = srp.fit(network, log, prior=prior), srp.fit(network, prior)
+    assert np.allclose(answers(learned, network)[0], answers(unlearned, network)[0], rtol=1e-9)
+
+
+@pytest.mark.parametrize("wrong", [False, True])
+def test_the_priors_rows_logged_at_other_hours_drop_its_weekly_pattern_and_change_nothing_else(wrong):
+    network, at_s = chain(20), shuffled_week(400)
+    busy = 1 + 0.3 * (at_s // HOUR % 24 >= 12)
+    prior = simulated(network, ordinary(network, 400) * busy[:, None], at_s)
+    log = trips(network.segment_ids[:12], prior.seconds[:40, :12])
+    log = replace(log, at_s=prior.at_s[40:80].repeat(12) if wrong else prior.at_s[:40].repeat(12))
+    learned, unlearned = srp.fit(network, log, prior=prior), srp.fit(network, prior)
+    assert np.allclose(answers(learned, network)[0], answers(unlearned, network)[0], rtol=1e-9)
+    planner = srp.Planner(network, learned)
+    morning_s, evening_s = (planner.plan("12", "20", depart=when(h * HOUR)).mean_s for h in (6, 18))
+    assert evening_s / morning_s == pytest.approx(1 if wrong else 1.3, abs=0.05)
+
+
 def test_where_many_places_keep_stopping_robots_a_first_stop_counts_against_its_place():
     network = chain(60)
     seconds = ordinary(network, 40)[:, :50]

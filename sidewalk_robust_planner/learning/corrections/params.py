@@ -44,6 +44,8 @@ class CorrectionParams:
     """Corrections begin, and count in full, at so many equal segments or streets: two hint, three show."""
     significance: float = 2.0
     """Where nothing else was wrong, a spread between trips must be so many standard errors above 0."""
+    refuting: float = 2.0
+    """The log-likelihood ratio that drops a prior's weekly pattern. Short logs drop 1 right one in 40."""
     most_trips: int = 1000
     """Only the latest are used, and at most `most_readings`: more would not change the answer."""
     most_readings: int = 50_000

@@ -31,6 +31,10 @@ class Corrections:
     area_scales: Floats | None = field(default=None, compare=False, repr=False)
     """Added to `crowd_scale`, for each segment."""
 
+    @property
+    def changes_anything(self) -> bool:
+        return self != Corrections() or self.area_scales is not None
+
     def delay_scales(self, covariates: Covariates) -> Floats:
         crowd = np.maximum(
             self.crowd_scale + (0 if self.area_scales is None else self.area_scales), LEAST_FACTOR
@@ -44,7 +48,7 @@ class Corrections:
 
     def apply(self, prior: ScenarioTable, seasonality: Seasonality | None, covariates: Covariates) -> None:
         """Correct a table and its weekly pattern, in place."""
-        if self == Corrections() and self.area_scales is None:
+        if not self.changes_anything:
             return
         scores, rng = normal_scores(unrelated_shares(prior.seconds)), np.random.default_rng(0)
         scales, (wait_s, wait_sd_s) = self.delay_scales(covariates), self.segment_waits_s(covariates)
