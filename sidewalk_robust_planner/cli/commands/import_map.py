@@ -101,7 +101,15 @@ def command(
         with waiting("Drawing the network"):
             draw_import(imported, missing, plot)
     conclude(
-        output, plot, then=["simulate", output, "-o", output.with_suffix(".csv"), *option("--robot", robot)]
+        output,
+        plot,
+        then=[
+            "simulate",
+            output,
+            "-o",
+            output.with_name(f"{output.stem}-simulated.csv"),
+            *option("--robot", robot),
+        ],
     )
 
 

@@ -53,11 +53,19 @@ def running(module_ros, tmp_path_factory):
     choices = {"methods": ["budgeted:gamma=2"], "default": "mean_time", "robot": Robot(width_m=0.7)}
     fit(STREET, prior, **choices).save(folder / "street.model")
     node = start(module_ros, folder, "/r1", prior=folder / "prior.csv", model=folder / "street.model")
+    # These come first, so that the node has discovered them too by the time it answers `connect`.
+    odom, fixes = module_ros.publisher(Odometry, "/r1/odom"), module_ros.publisher(NavSatFix, "/r1/fix")
     stored, reports = connect(module_ros, "/r1")
     health = module_ros.listen(DiagnosticArray, "/diagnostics")
-    odom = module_ros.publisher(Odometry, "/r1/odom")
     yield SimpleNamespace(
-        ros=module_ros, folder=folder, stored=stored, reports=reports, health=health, odom=odom, node=node
+        ros=module_ros,
+        folder=folder,
+        stored=stored,
+        reports=reports,
+        health=health,
+        odom=odom,
+        fixes=fixes,
+        node=node,
     )
     assert node.stop() == 0
     assert "Traceback" not in node.output
@@ -174,12 +182,11 @@ def test_failures_seen_reported_or_declared_are_stored_once_and_never_published_
 
 
 def test_gps_fixes_become_times(logger):
-    fixes = logger.ros.publisher(NavSatFix, "/r1/fix")
     for at_s, x, y in poses_through([(2500, 100, 12), (2564, 20, 12)], 1).tolist():
         latitude, longitude = degrees_of(x, y)
         fix = NavSatFix(latitude=latitude, longitude=longitude)
         fix.header.stamp, fix.status.status = time_of(at_s), NavSatStatus.STATUS_FIX
-        fixes.publish(fix)
+        logger.fixes.publish(fix)
     logger.ros.wait_for(lambda: logger.stored)
     assert (logger.stored[0].segment, logger.stored[0].from_node) == ("n1", "N2")
     assert logger.stored[0].seconds == pytest.approx(32, abs=0.1)
