@@ -127,11 +127,12 @@ def test_the_last_good_pose_serves_through_a_nan_or_a_jump_until_it_is_too_old(p
 def test_a_diagnostic_says_when_the_fix_and_the_map_pose_disagree(planner):
     planner.set_clock(3000)
     planner.stand(0, 0)
-    fixes = planner.ros.publisher(NavSatFix, "/fix", RELIABLE)
+    fixes, fix = planner.ros.publisher(NavSatFix, "/fix", RELIABLE), NavSatFix(longitude=DATUM.lon)
+    fix.status.status = fix.status.STATUS_FIX
+    # Like a receiver, it repeats: the node misses what comes before it has discovered the publisher.
+    timer = planner.ros.node.create_timer(0.1, lambda: fixes.publish(fix))
     for degrees_north, level in [(0.00002, DiagnosticStatus.OK), (0.0005, DiagnosticStatus.WARN)]:
-        fix = NavSatFix(latitude=DATUM.lat + degrees_north, longitude=DATUM.lon)
-        fix.status.status = fix.status.STATUS_FIX
-        for _ in range(3):
-            fixes.publish(fix)
+        fix.latitude = DATUM.lat + degrees_north
         status = planner.status("datum", lambda status, level=level: status.level == level)
         assert float(status.values[0].value) == pytest.approx(degrees_north * 111_415, abs=0.2)
+    timer.cancel()
