@@ -1,6 +1,7 @@
 """numba itself, with a cache in which a damaged or unwritable file is only a miss."""
 
 import pickle
+import threading
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,6 +15,9 @@ from numba.extending import register_jitable
 
 from sidewalk_robust_planner.compiled.folders import kernel_folder
 from sidewalk_robust_planner.compiled.notice import announce
+
+_SETTING = threading.Lock()
+"""numba takes a cache's folder from a setting of the whole process."""
 
 
 def dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
@@ -76,16 +80,16 @@ class _NoCache(caching.NullCache):
 
 def _cache_of(function: Callable[..., Any]) -> Any:
     settings: Any = numba.config
-    folder, chosen = kernel_folder(function), settings.CACHE_DIR
-    if folder is None:
+    if (folder := kernel_folder(function)) is None:
         return _NoCache()
-    settings.CACHE_DIR = str(folder)
-    try:
-        return _Cache(function)
-    except (RuntimeError, OSError):  # The folder has become unwritable.
-        return _NoCache()
-    finally:
-        settings.CACHE_DIR = chosen
+    with _SETTING:
+        chosen, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
+        try:
+            return _Cache(function)
+        except (RuntimeError, OSError):  # The folder has become unwritable.
+            return _NoCache()
+        finally:
+            settings.CACHE_DIR = chosen
 
 
 def _checksum(data: bytes) -> bytes:

@@ -1,10 +1,14 @@
 import os
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
+import numba
 import pytest
 
 from sidewalk_robust_planner import cache_folder
+from sidewalk_robust_planner.compiled import backend
 
 SOURCE = """
 from numba import types
@@ -72,3 +76,20 @@ def test_a_temporary_folder_that_others_can_write_is_not_trusted(unwritable_home
     unwritable_home.chmod(0o777)
     with pytest.warns(UserWarning, match="every start compiles anew"):
         assert cache_folder.cache_folder() is None
+
+
+def test_threads_that_compile_at_once_leave_numbas_own_setting_as_it_was(monkeypatch):
+    """The folder is handed to numba through that setting, so an overlap would write to the current folder."""
+    seen, before = [], numba.config.CACHE_DIR
+
+    def slowly(function):
+        given = numba.config.CACHE_DIR
+        time.sleep(0.05)
+        seen.append((given, numba.config.CACHE_DIR))
+
+    monkeypatch.setattr(backend, "kernel_folder", lambda name: name)
+    monkeypatch.setattr(backend, "_Cache", slowly)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(backend._cache_of, "ab"))
+    assert sorted(seen) == [("a", "a"), ("b", "b")]
+    assert before == numba.config.CACHE_DIR
