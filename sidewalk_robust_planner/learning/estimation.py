@@ -45,8 +45,8 @@ def estimate(network: Network, robot: Robot, evidence: Evidence, prior: Model | 
         vary_constants(table)
         if evidence.log or evidence.table_counts.any():
             sample = Sample.of(evidence, table, seasonality)
-            if seasonality is not None and is_refuted(sample, pooled := Sample.of(evidence, table, None)):
-                sample, seasonality = pooled, None
+            if seasonality is not None and is_refuted(sample):
+                sample, seasonality = Sample.of(evidence, table, None), None
             corrections = estimate_corrections(sample, network, covariates)
             corrections.apply(table, seasonality, covariates)
         strength = np.full(len(table.seconds), EVIDENCE.prior_strength)

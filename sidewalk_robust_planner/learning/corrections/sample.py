@@ -26,6 +26,8 @@ class Sample:
     trip: Ints
     seconds: Floats
     weights: Floats
+    pooled_s: Floats
+    """The prior's mean over all hours. `mean_s` is that for the reading's hour."""
     mean_s: Floats
     delay_s: Floats
     hourly_spread: Floats
@@ -40,7 +42,8 @@ class Sample:
                 f[evidence.hours(readings.at_s), readings.segment]
                 for f in (seasonality.mean, seasonality.spread)
             ]
-        mean_s = prior.seconds[segments].mean(axis=1)[segment] * factors[0]
+        pooled_s = prior.seconds[segments].mean(axis=1)[segment]
+        mean_s = pooled_s * factors[0]
         return cls(
             segments=segments,
             residuals_s=prior.residuals_s(segments, seasonality),
@@ -48,6 +51,7 @@ class Sample:
             trip=np.unique(readings.trip, return_inverse=True)[1],
             seconds=readings.seconds,
             weights=evidence.weight(readings.at_s, readings.simulated),
+            pooled_s=pooled_s,
             mean_s=mean_s,
             delay_s=mean_s - prior.seconds[segments].min(axis=1)[segment],
             hourly_spread=factors[1],
