@@ -24,6 +24,11 @@ def command_line(*arguments: object) -> str:
     return shlex.join(["sidewalk-planner", *(str(each) for each in arguments if each is not None)])
 
 
+def simulating(network: Path) -> list[object]:
+    """The arguments that simulate a network into a file beside it."""
+    return ["simulate", network, "-o", network.with_name(f"{network.stem}-simulated.csv")]
+
+
 def option(flag: str, value: object) -> tuple[object, ...]:
     """The flag and its value, to pass on to the next command, or nothing if it was not given."""
     return () if value is None else (flag, value)

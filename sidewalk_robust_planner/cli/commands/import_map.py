@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from sidewalk_robust_planner.cli.closing import conclude, option
+from sidewalk_robust_planner.cli.closing import conclude, option, simulating
 from sidewalk_robust_planner.cli.options import RobotOption
 from sidewalk_robust_planner.cli.progress import progress_bar, waiting
 from sidewalk_robust_planner.errors import InputWarning
@@ -100,17 +100,7 @@ def command(
 
         with waiting("Drawing the network"):
             draw_import(imported, missing, plot)
-    conclude(
-        output,
-        plot,
-        then=[
-            "simulate",
-            output,
-            "-o",
-            output.with_name(f"{output.stem}-simulated.csv"),
-            *option("--robot", robot),
-        ],
-    )
+    conclude(output, plot, then=[*simulating(output), *option("--robot", robot)])
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from sidewalk_robust_planner.cli import options
-from sidewalk_robust_planner.cli.closing import conclude, say
+from sidewalk_robust_planner.cli.closing import conclude, say, simulating
 from sidewalk_robust_planner.cli.progress import waiting
 from sidewalk_robust_planner.cli.requests import moment_of, place_of
 from sidewalk_robust_planner.cli.route_text import Promise, in_words
@@ -125,8 +125,7 @@ def command(
     print(answer)
     if model is None and as_json:
         say("No model was given, so the times are by free flow.")
-    times = network_path.with_name(f"{network_path.stem}-simulated.csv")
-    conclude(output, plot, then=["simulate", network_path, "-o", times] if model is None else ())
+    conclude(output, plot, then=simulating(network_path) if model is None else ())
 
 
 def _record(route: Route, promise: Promise) -> dict[str, Any]:
